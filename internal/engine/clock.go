@@ -23,8 +23,8 @@ type Clock struct {
 }
 
 // Now is the model time; 0 until the router runs. At a hold it can step back by
-// a fraction of a millisecond, and by up to minBlindTime more if a path has less
-// delay than that.
+// a fraction of a millisecond; by up to minBlindTime more if a path has less delay
+// than that; and by the whole of a stall that meets the first packet after a rest.
 func (c *Clock) Now() time.Duration {
 	// The loop adds to held first, so a new limit never meets an old total.
 	limit := time.Duration(c.limit.Load())

@@ -24,6 +24,8 @@ const (
 	stampError = 2 * time.Microsecond
 	// minBlindTime, by the wall clock, keeps an idle loop from waking too often.
 	minBlindTime = 2 * time.Millisecond
+	// restingBlindTime replaces it once no packet has come or gone for that long.
+	restingBlindTime = 200 * time.Millisecond
 )
 
 // Run forwards packets until Stop. It takes over the goroutine's thread, which
@@ -78,15 +80,19 @@ func (r *Router) limitClock() {
 
 // blindTime is how soon a frame that the loop has yet to read could fall due.
 func (r *Router) blindTime() time.Duration {
-	return max(r.network.lookahead, r.clock.ToModel(minBlindTime))
+	n, least := r.network, r.clock.ToModel(restingBlindTime)
+	if n.now-r.lastPacket < least {
+		least = r.clock.ToModel(minBlindTime)
+	}
+	return max(n.lookahead, least)
 }
 
-// sleep waits until just before the next send, or for a frame or a tick. It wakes
-// in good time to move the clock's limit on.
+// sleep waits until just before the next send, or for a frame or some ticks. It
+// wakes in good time to move the clock's limit on.
 func (r *Router) sleep(now time.Duration) error {
 	nextSend := r.network.nextSend()
 	untilSend := r.clock.ToWall(nextSend-now) - r.lead
-	untilChore := r.clock.ToWall(min(r.network.nextTick-now, r.blindTime()/2))
+	untilChore := r.clock.ToWall(min(r.network.ticksDue()-now, r.blindTime()/2))
 	if untilSend > longSleep {
 		untilChore = min(untilChore, untilSend-longSleepLead)
 	}
@@ -115,6 +121,7 @@ func (r *Router) advance(now time.Duration) (held time.Duration) {
 			// A frame that came during a hold belongs to the instant of the hold.
 			if at := max(r.clock.modelTime(received), n.now); at < min(event, due) && at <= now {
 				r.counters.Received++
+				r.lastPacket = at
 				n.came = arrival{received, r.promptedFrom <= received && received <= r.promptedUntil}
 				if !n.admit(at, frame) {
 					r.counters.Stray++
@@ -135,7 +142,7 @@ func (r *Router) advance(now time.Duration) (held time.Duration) {
 				r.hold(due, held)
 				now = due
 			}
-			r.batch = append(r.batch, n.takeDue())
+			r.batch, r.lastPacket = append(r.batch, n.takeDue()), due
 		}
 	}
 	return held

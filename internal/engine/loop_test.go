@@ -85,6 +85,27 @@ func TestClockOfAnIdleLoopKeepsGoing(t *testing.T) {
 	}
 }
 
+func TestAnEmptyNetworkLetsTheLoopRest(t *testing.T) {
+	config := chain(plainLink(0))
+	config.Recording = Recording{Sample: 10 * ms, End: 2050 * ms}
+	r := newRig(t, config)
+	r.run(time.Second)
+	before := r.fake.calls
+	r.fake.until = time.Hour
+	for r.network.recording {
+		require.NoError(t, r.step())
+		assert.Equal(t, r.fake.now, r.Clock().Now())
+	}
+	assert.Equal(t, 12, r.fake.calls-before, "ten rests, the wait for the last tick, and the rest after it")
+	assert.Equal(t, 2050*ms, r.RecordedUntil())
+
+	r.offer(2200*ms, 0, 1, segment{})
+	r.run(2202 * ms)
+	assert.Equal(t, millis(2201), r.deliveryTimes())
+	assert.Len(t, r.eventsOf(Tick), 205)
+	assert.Equal(t, minBlindTime, r.blindTime(), "a packet ends the rest")
+}
+
 func TestClockIsZeroUntilTheRouterRuns(t *testing.T) {
 	r, err := New(chain(plainLink(0)), &fakeDevice{})
 	require.NoError(t, err)

@@ -64,6 +64,18 @@ func (n *network) endRecording(at time.Duration) {
 	}
 }
 
+// MaxLateTicks is how many ticks may gather before they are reported. Like all events,
+// they happen at their exact times whenever the loop runs, so it need not wake for each.
+const MaxLateTicks = 20
+
+// ticksDue is when the loop must next wake for the recording's sake.
+func (n *network) ticksDue() time.Duration {
+	if !n.recording {
+		return never
+	}
+	return min(n.end, n.nextTick+MaxLateTicks*min(n.sample, time.Hour))
+}
+
 // tick closes a sampling interval.
 func (n *network) tick() {
 	for _, l := range n.links {

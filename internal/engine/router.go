@@ -83,10 +83,11 @@ type Router struct {
 	clock   Clock
 	onHold  func(from, to time.Duration)
 
-	tolerance time.Duration // how late a send may be before the clock is held
-	batch     []*packet
-	frames    []Frame
-	counters  Counters
+	tolerance  time.Duration // how late a send may be before the clock is held
+	batch      []*packet
+	frames     []Frame
+	counters   Counters
+	lastPacket time.Duration // the model time at which one last came or went
 	// The last send, by the device's clock. It is empty if it held a suspect packet.
 	promptedFrom, promptedUntil time.Duration
 	lead                        time.Duration // how long before a send the loop asks to be woken

@@ -97,6 +97,12 @@ func (t *connections) appendOpen(open []*connection) []*connection {
 	return slices.AppendSeq(open, maps.Values(t.byPort))
 }
 
+func (t *connections) none() bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return len(t.byPort) == 0
+}
+
 // shut admits no more flows, and returns those that are open.
 func (t *connections) shut() []*connection {
 	t.mu.Lock()

@@ -84,6 +84,13 @@ func (g *Generator) openPassingStream(from, to Host, rtt time.Duration) (*stream
 	return s, err
 }
 
+// neverUsed is the only way to be sure that no datagram is on its way.
+func (d *datagrams) neverUsed() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return len(d.byPort) == 0
+}
+
 func (d *datagrams) closeAll() {
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -56,6 +56,12 @@ func (g *Generator) Sample() GroupSample {
 	return sample
 }
 
+// RestsUntil is a time before which the group will have no flow, and so nothing new
+// for Sample to read. It is 0 if that is not certain.
+func (g *Generator) RestsUntil() time.Duration {
+	return g.scheduler.nextJob(func() bool { return g.tcp.none() && g.udp.neverUsed() })
+}
+
 // sample reads a flow that is sending, at the end of the step from previous to now.
 func (c *connection) sample(previous, now time.Duration) (flow FlowSample, sending bool) {
 	c.mu.Lock()

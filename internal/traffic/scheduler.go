@@ -3,6 +3,7 @@ package traffic
 import (
 	"container/heap"
 	"errors"
+	"math"
 	"os"
 	"sync"
 	"time"
@@ -75,6 +76,20 @@ func (s *scheduler) takeDue() (run func(), stopped bool) {
 	}
 	s.asleep = false
 	return heap.Pop(&s.jobs).(job).run, false
+}
+
+// nextJob is when the next job is due, provided that none is running and that idle
+// holds; no job can be added while idle is asked. Otherwise it is 0.
+func (s *scheduler) nextJob(idle func() bool) time.Duration {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case !s.asleep || !idle():
+		return 0
+	case len(s.jobs) == 0:
+		return math.MaxInt64
+	}
+	return s.jobs[0].at
 }
 
 func (s *scheduler) stop() {

@@ -137,3 +137,20 @@ func TestOnOffThinksFromTheEndOfATransfer(t *testing.T) {
 	assert.Equal(t, []time.Duration{0, 800 * ms}, []time.Duration{f.transfers[0].Scheduled, f.transfers[1].Scheduled})
 	assert.Equal(t, []units.Bytes{2 * units.KB}, f.Sample().PerMember)
 }
+
+func TestAGroupRestsOnlyWithoutFlows(t *testing.T) {
+	f := newFakeRun(t, 1, time.Hour)
+	f.group.MaxConnections = 1
+	f.scheduler.at(10*ms, func() {
+		assert.Zero(t, f.RestsUntil(), "a job is running")
+		f.open(flowOrder{member: noMember, size: 1})
+	})
+	f.runDue()
+	assert.Equal(t, 10*ms, f.RestsUntil())
+
+	f.runUntil(10 * ms)
+	assert.Zero(t, f.RestsUntil())
+	f.finish(f.running()[0])
+	f.workers.Wait()
+	assert.Equal(t, time.Duration(math.MaxInt64), f.RestsUntil())
+}

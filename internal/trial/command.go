@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"sync"
@@ -159,6 +160,9 @@ func (l *commandLoad) sleepUntil(ctx context.Context, at time.Duration) bool {
 
 // Sample knows nothing: the programs' sockets are their own.
 func (l *commandLoad) Sample() traffic.GroupSample { return traffic.GroupSample{At: l.clock.Now()} }
+
+// RestsUntil is never, as far as Sample can tell.
+func (l *commandLoad) RestsUntil() time.Duration { return math.MaxInt64 }
 
 func (l *commandLoad) Stop() traffic.GroupTotals {
 	l.stop()

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"time"
 
@@ -19,11 +20,12 @@ import (
 	"github.com/sharkfin-net/sharkfin/testbed"
 )
 
-// eventPause is how long the router's events gather before they are recorded.
-const eventPause = 20 * time.Millisecond
-
-// samplingRest is how many times longer than a sample took the next one must wait.
-const samplingRest = 10
+// The router's events gather for a while before they are recorded: for longer
+// if no packet was among the last.
+const (
+	eventPause     = 20 * time.Millisecond
+	idleEventPause = 100 * time.Millisecond
+)
 
 // trial is one plan on the kernel: set up, watched until it ends, and torn down.
 type trial struct {
@@ -44,6 +46,7 @@ type trial struct {
 type load interface {
 	Start()
 	Sample() traffic.GroupSample
+	RestsUntil() time.Duration
 	Stop() traffic.GroupTotals
 }
 
@@ -136,7 +139,7 @@ func (t *trial) watch(ctx context.Context) error {
 	defer r.EndRecording()
 
 	clock, interrupted := r.Clock(), ctx.Done()
-	next := t.nextSample(0)
+	sampler := newSampler(t.plan, t.loads, clock.Now, t.recorder.Sample)
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	for {
@@ -146,24 +149,17 @@ func (t *trial) watch(ctx context.Context) error {
 		case <-t.rig.Stopped():
 			return fmt.Errorf("the router stopped: %w", t.rig.Stop())
 		case <-r.RecordingOver():
-			t.sample()
+			sampler.finish(r.RecordedUntil())
 			return nil
 		case <-interrupted:
 			interrupted = nil
 			r.EndRecording()
 		case <-timer.C:
 			now := clock.Now()
-			if now >= next && next < t.plan.End() {
-				if err := t.noteBaseline(now); err != nil {
-					return err
-				}
-				t.sample()
-				// Steps are skipped rather than let sampling take the CPU from the hosts.
-				next = t.nextSample(now + max(clock.Now()-now, 0)*samplingRest)
-				if now < t.plan.Warmup {
-					next = min(next, t.plan.Warmup)
-				}
+			if err := t.noteBaseline(now); err != nil {
+				return err
 			}
+			next := sampler.catchUp()
 			if t.progress != nil {
 				t.progress(min(now, t.plan.End()))
 			}
@@ -177,18 +173,6 @@ func (t *trial) watch(ctx context.Context) error {
 	}
 }
 
-// nextSample is the first of the router's ticks after the given time.
-func (t *trial) nextSample(after time.Duration) time.Duration {
-	step := t.plan.Sample
-	return after + step - (after+step-t.plan.Warmup%step)%step
-}
-
-func (t *trial) sample() {
-	for i, l := range t.loads {
-		t.recorder.Sample(i, l.Sample())
-	}
-}
-
 func (t *trial) noteBaseline(now time.Duration) (err error) {
 	if t.plan.Warmup > 0 && now >= t.plan.Warmup && t.baseline.tcp == nil {
 		t.baseline, err = t.readKernelCounts()
@@ -199,18 +183,26 @@ func (t *trial) noteBaseline(now time.Duration) (err error) {
 // record passes on the router's events and captures until there are no more.
 func (t *trial) record() {
 	r := t.rig.Router()
-	ticker := time.NewTicker(eventPause)
-	defer ticker.Stop()
+	idlePause := min(max(r.Clock().ToWall(t.plan.Sample)*engine.MaxLateTicks, eventPause), idleEventPause)
+	timer := time.NewTimer(eventPause)
+	defer timer.Stop()
 	for over := false; !over; {
 		select {
-		case <-ticker.C:
+		case <-timer.C:
 		case <-r.RecordingOver():
 			over = true
 		case <-t.rig.Stopped():
 			over = true
 		}
-		r.ReadEvents(t.recorder.Events)
+		pause := idlePause
+		r.ReadEvents(func(events []engine.Event) {
+			if slices.ContainsFunc(events, func(e engine.Event) bool { return e.Kind == engine.Arrived }) {
+				pause = eventPause
+			}
+			t.recorder.Events(events)
+		})
 		r.ReadCaptures(t.captures.write)
+		timer.Reset(pause)
 	}
 }
 
