@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/router/aqm"
 	"github.com/sharkfin-net/sharkfin/units"
 )
@@ -82,7 +83,7 @@ var words = map[key][]string{
 	"delay_engine":    {string(RouterDelay), string(NetemDelay)},
 	"flows.direction": {"forward", "reverse"},
 	"flows.arrivals":  {"constant", "poisson"},
-	"cc.type":         slices.Concat(mainlineCCs, []string{AdaptiveCC, AIMDCC}),
+	"cc.type":         slices.Concat(machine.MainlineCCs, []string{AdaptiveCC, AIMDCC}),
 	"cc.variant":      {"rtt", "throughput"},
 	"tcp.preset":      {"linux", "classic"},
 	"loss.type":       {"random", "gilbert-elliott"},

@@ -2,21 +2,15 @@ package profiles
 
 import (
 	"math"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
 	"sync"
 	"time"
 
+	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/units"
 )
-
-// mainlineCCs are the congestion controls in Linux's net/ipv4/Kconfig, and Reno.
-var mainlineCCs = []string{
-	"cubic", "reno", "bbr", "bic", "cdg", "dctcp", "highspeed", "htcp", "hybla",
-	"illinois", "lp", "nv", "scalable", "vegas", "veno", "westwood", "yeah",
-}
 
 // kernelCC is the type of {type: kernel, name: NAME}, which takes the name on
 // trust. It lets a machine that lacks NAME read the profile of a result.
@@ -26,10 +20,7 @@ const kernelCC = "kernel"
 var validKernelCC = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,15}$`)
 
 // localCCs are those that this machine's kernel offers, if it is Linux.
-var localCCs = sync.OnceValue(func() []string {
-	text, _ := os.ReadFile("/proc/sys/net/ipv4/tcp_available_congestion_control")
-	return strings.Fields(string(text))
-})
+var localCCs = sync.OnceValue(machine.LoadedCCs)
 
 func (r *resolver) resolveTCP(k key, s *groupSpec, g *Group) {
 	const (
@@ -105,7 +96,7 @@ func (r *resolver) resolveCC(k key, s *ccSpec) CC {
 		return CC{}
 	}
 	own := []string{AdaptiveCC, AIMDCC, kernelCC}
-	choices := slices.Concat(mainlineCCs, own)
+	choices := slices.Concat(machine.MainlineCCs, own)
 	for _, name := range localCCs() {
 		if !slices.Contains(choices, name) {
 			choices = append(choices, name)
@@ -127,7 +118,7 @@ func (r *resolver) resolveCC(k key, s *ccSpec) CC {
 	default:
 		r.onlyKeys(k, s, name, "type")
 	}
-	if *s = (ccSpec{Type: &name}); !slices.Contains(mainlineCCs, name) {
+	if *s = (ccSpec{Type: &name}); !slices.Contains(machine.MainlineCCs, name) {
 		*s = ccSpec{Type: new(kernelCC), Name: &name}
 	}
 	return CC{Name: name}

@@ -3,9 +3,13 @@ package testbed
 import (
 	"bytes"
 	"errors"
+	"io"
 	"maps"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
+	"strings"
 )
 
 // Cmd is a program to run on a host. It is used like the exec.Cmd that it holds.
@@ -13,17 +17,57 @@ import (
 // The program and all that it starts live in a PID namespace of their own, so the
 // whole tree ends when the program exits, when it is killed, when the network is
 // closed, or when this process dies. Under sudo it runs as the invoking user.
+// Process is that namespace's first process, which passes on no signal: use Kill.
 type Cmd struct {
 	*exec.Cmd
 	host   *Host
+	peer   []string // the entries of the environment that name the other host
 	ended  chan struct{}
 	result error
+
+	readEnds, writeEnds []*os.File // of StdoutPipe and StderrPipe
 }
 
 // Command prepares a program to run on this host. It finds the other host's
-// addresses in the environment variables PEER and PEER6.
+// addresses in the environment variables PEER and PEER6, even if Env is replaced.
 func (h *Host) Command(name string, args ...string) *Cmd {
-	return &Cmd{Cmd: h.namespace.Command(name, args...), host: h}
+	c := &Cmd{Cmd: h.namespace.Command(name, args...), host: h}
+	c.peer = slices.DeleteFunc(slices.Clone(c.Env), func(entry string) bool {
+		return !strings.HasPrefix(entry, "PEER=") && !strings.HasPrefix(entry, "PEER6=")
+	})
+	// A shell starts the program, and would only exit with 127 if there is none.
+	if filepath.Base(name) == name {
+		if _, err := exec.LookPath(name); errors.Is(err, exec.ErrNotFound) {
+			c.Err = err
+		}
+	}
+	return c
+}
+
+// StdoutPipe returns a pipe from the program's standard output, which Wait closes.
+func (c *Cmd) StdoutPipe() (io.ReadCloser, error) { return c.pipe(&c.Stdout) }
+
+// StderrPipe returns a pipe from the program's standard error, which Wait closes.
+func (c *Cmd) StderrPipe() (io.ReadCloser, error) { return c.pipe(&c.Stderr) }
+
+// pipe stands in for exec.Cmd's pipes. Start waits for the program in the
+// background, which would close those at its exit, with the output still unread.
+func (c *Cmd) pipe(stream *io.Writer) (io.ReadCloser, error) {
+	if *stream != nil || c.ended != nil {
+		return nil, errors.New("testbed: the stream is set already, or the command was started")
+	}
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	*stream, c.readEnds, c.writeEnds = writer, append(c.readEnds, reader), append(c.writeEnds, writer)
+	return reader, nil
+}
+
+func closeAll(files []*os.File) {
+	for _, file := range files {
+		_ = file.Close() // a pipe can only have been closed before
+	}
 }
 
 // Start starts the program on its host.
@@ -32,6 +76,8 @@ func (c *Cmd) Start() error {
 		return errors.New("testbed: the command was started before")
 	}
 	c.ended = make(chan struct{})
+	c.Env = slices.Concat(c.peer, c.Environ()) // the last of a name counts
+	defer closeAll(c.writeEnds)
 	started := make(chan error)
 	go func() {
 		defer close(c.ended)
@@ -43,6 +89,7 @@ func (c *Cmd) Start() error {
 			err = c.Cmd.Start()
 		}
 		if c.result = err; err != nil {
+			closeAll(c.readEnds)
 			started <- err
 			return
 		}
@@ -60,6 +107,7 @@ func (c *Cmd) Wait() error {
 		return errors.New("testbed: the command was not started")
 	}
 	<-c.ended
+	closeAll(c.readEnds)
 	return c.result
 }
 
@@ -71,16 +119,28 @@ func (c *Cmd) Run() error {
 	return c.Wait()
 }
 
-// Output runs the program and returns its standard output.
+// Output runs the program and returns its standard output. Unless Stderr is set,
+// an *exec.ExitError holds the standard error.
 func (c *Cmd) Output() ([]byte, error) {
-	var output bytes.Buffer
-	c.Stdout = &output
+	if c.Stdout != nil {
+		return nil, errors.New("testbed: Stdout is set already")
+	}
+	var output, complaints bytes.Buffer
+	if c.Stdout = &output; c.Stderr == nil {
+		c.Stderr = &complaints
+	}
 	err := c.Run()
+	if exited, ok := errors.AsType[*exec.ExitError](err); ok {
+		exited.Stderr = complaints.Bytes()
+	}
 	return output.Bytes(), err
 }
 
 // CombinedOutput runs the program and returns its standard output and error.
 func (c *Cmd) CombinedOutput() ([]byte, error) {
+	if c.Stdout != nil || c.Stderr != nil {
+		return nil, errors.New("testbed: Stdout or Stderr is set already")
+	}
 	var output bytes.Buffer
 	c.Stdout, c.Stderr = &output, &output
 	err := c.Run()

@@ -9,8 +9,8 @@ import (
 
 // TCP is how a host's TCP departs from that of a fresh Linux. A zero field changes nothing.
 type TCP struct {
-	// CongestionControl is given to every connection. If it is empty, each socket
-	// chooses its own, and the default is the machine's.
+	// CongestionControl is one of the kernel's, and is given to every connection.
+	// In testbedtest the default is cubic.
 	CongestionControl string
 	ECN               bool
 	InitialWindow     int         // in segments

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"sync"
 	"testing"
@@ -105,6 +106,18 @@ func isRequired() (bool, error) {
 		return false, fmt.Errorf("%s is %q, but must be true or false", requireVariable, setting)
 	}
 	return required, nil
+}
+
+// lackOfCC is an error if the kernel lacks a congestion control. That is known only
+// after an attempt to use it, which may load its module.
+func lackOfCC(name string) error {
+	if loaded := machine.LoadedCCs(); len(loaded) == 0 || slices.Contains(loaded, name) {
+		return nil
+	}
+	return &testbed.UnsupportedError{
+		Cause: "this kernel does not offer the congestion control " + name,
+		Fix:   "Load its module:\n  sudo modprobe tcp_" + name,
+	}
 }
 
 // probe builds the smallest network, since only trying shows what a container or

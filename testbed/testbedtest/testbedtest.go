@@ -9,7 +9,9 @@ package testbedtest
 
 import (
 	"cmp"
+	"errors"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -71,6 +73,9 @@ func New(t testing.TB, topology Topology) *Network {
 	}
 	Require(t)
 	built, err := fabric.New(spec)
+	if errors.Is(err, syscall.EINVAL) { // how the kernel refuses a route with an unknown congestion control
+		err = cmp.Or(lackOfCC(spec.Pairs[0].TCP.CongestionControl), err)
+	}
 	Check(t, err)
 	n := &Network{t: t, built: built, spec: spec, links: append([]router.Link(nil), spec.Links...), cut: map[router.LinkID]bool{}}
 	t.Cleanup(n.close)

@@ -7,12 +7,15 @@ import (
 	"net/http/httptest"
 	"os/exec"
 	"runtime"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/router"
 	"github.com/sharkfin-net/sharkfin/testbed"
 	"github.com/sharkfin-net/sharkfin/units"
@@ -108,10 +111,21 @@ func TestMistakesFailEvenWhereNoNetworkCanBeBuilt(t *testing.T) {
 		"less than the 10ms": {Hops: core, Paths: []Path{{RTT: 9 * ms}}},
 		"hop b: it is on no": {Hops: []Hop{{Name: "a"}, {Name: "b"}}, Paths: []Path{{Hops: []string{"a"}}}},
 		"loss of 5 is not":   {Hops: []Hop{{Name: "a", Loss: 5}}},
+		"below 1 kbit/s":     {Hops: []Hop{{Name: "a", Rate: 10}}},
+		`mean "cubic"`:       {Hops: core, TCP: testbed.TCP{CongestionControl: "cubbic"}},
+		"a profile's flows":  {Hops: core, TCP: testbed.TCP{CongestionControl: "adaptive"}},
 		"not both":           {Hops: []Hop{{Name: "a", Buffer: units.Size{Packets: 1, Bytes: 1}}}},
 	} {
 		assert.Contains(t, observe(t, func(t testing.TB) { New(t, topology) }).failure, want)
 	}
+}
+
+func TestACongestionControlThatTheKernelLacksSkips(t *testing.T) {
+	Require(t)
+	t.Setenv(requireVariable, "false")
+	w := observe(t, func(t testing.TB) { Dumbbell(t, Options{TCP: testbed.TCP{CongestionControl: "veno"}}) })
+	assert.Empty(t, w.failure)
+	assert.Equal(t, !slices.Contains(machine.LoadedCCs(), "veno"), strings.Contains(w.skip, "modprobe tcp_veno"), w.skip)
 }
 
 // sender returns a function that sends so many datagrams of 1,000 IP bytes, and

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sharkfin-net/sharkfin/internal/fabric"
+	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/internal/suggest"
 	"github.com/sharkfin-net/sharkfin/router"
 	"github.com/sharkfin-net/sharkfin/router/aqm"
@@ -62,6 +63,9 @@ func (top Topology) spec() (fabric.Spec, error) {
 		top.Paths = []Path{{}}
 	}
 	top.TCP.CongestionControl = cmp.Or(top.TCP.CongestionControl, "cubic")
+	if err := checkCC(top.TCP.CongestionControl); err != nil {
+		return spec, err
+	}
 
 	rtts := make([][]time.Duration, len(names)) // of the paths across each hop
 	for i, path := range top.Paths {
@@ -82,6 +86,17 @@ func (top Topology) spec() (fabric.Spec, error) {
 		spec.Links = append(spec.Links, router.Link{Name: hop.Name, Forward: config, Reverse: config})
 	}
 	return spec, nil
+}
+
+func checkCC(name string) error {
+	known := slices.Concat(machine.MainlineCCs, machine.LoadedCCs())
+	switch slices.Sort(known); {
+	case slices.Contains(known, name):
+		return nil
+	case name == "adaptive" || name == "aimd":
+		return fmt.Errorf("the congestion control %q is only for a profile's flows; see package experimenttest", name)
+	}
+	return fmt.Errorf("unknown congestion control %q; %s", name, suggest.Hint(name, slices.Compact(known)))
 }
 
 func (top Topology) pair(path Path, names []string) (fabric.Pair, error) {
@@ -131,6 +146,8 @@ func checkLink(config router.LinkConfig) error {
 		return fmt.Errorf("the loss of %g is not from 0 to 1", float64(loss))
 	case !(config.Rate >= 0):
 		return fmt.Errorf("the rate of %v is impossible", config.Rate)
+	case config.Rate > 0 && config.Rate < units.Kbit:
+		return fmt.Errorf("the rate of %g bit/s is below 1 kbit/s; write it like 10 * units.Mbit", float64(config.Rate))
 	case config.Delay < 0:
 		return fmt.Errorf("the delay of %v is negative", config.Delay)
 	case config.Buffer.Packets != 0 && config.Buffer.Bytes != 0:

@@ -1,0 +1,14 @@
+package machine
+
+import "strings"
+
+// MainlineCCs are the congestion controls in Linux's net/ipv4/Kconfig, and Reno.
+var MainlineCCs = []string{
+	"cubic", "reno", "bbr", "bic", "cdg", "dctcp", "highspeed", "htcp", "hybla",
+	"illinois", "lp", "nv", "scalable", "vegas", "veno", "westwood", "yeah",
+}
+
+// LoadedCCs lists the congestion controls that the kernel has now, if it is Linux.
+func LoadedCCs() []string {
+	return strings.Fields(Sysctl("net/ipv4/tcp_available_congestion_control"))
+}
