@@ -32,7 +32,7 @@ type fakeKernel struct {
 
 func (f *fakeKernel) run(ctx context.Context, plan *profiles.Plan, dir string, progress func(time.Duration)) (*measure.Summary, error) {
 	f.mu.Lock()
-	f.calls = append(f.calls, profiles.Params(plan.Params).String())
+	f.calls = append(f.calls, plan.Params.String())
 	call := len(f.calls)
 	f.mu.Unlock()
 

@@ -82,7 +82,7 @@ func claim(ctx context.Context, dir string, manifest *sweepdir.Manifest) (_ *fol
 			err = errors.Join(err, f.release())
 		}
 	}()
-	if f.made, err = makeFolders(dir); err != nil {
+	if f.made, err = machine.MakeFolders(dir); err != nil {
 		return nil, err
 	}
 	// Shards that start together hold the lock for a moment each, but a single run
@@ -151,24 +151,6 @@ func (f *folder) release() (err error) {
 	return err
 }
 
-// makeFolders is os.MkdirAll, but gives what it makes to the invoking user, and lists it.
-func makeFolders(dir string) (made []string, err error) {
-	if _, err := os.Stat(dir); err == nil {
-		return nil, nil
-	}
-	if parent := filepath.Dir(dir); parent != dir {
-		if made, err = makeFolders(parent); err != nil {
-			return made, err
-		}
-	}
-	if err := os.Mkdir(dir, 0o777); errors.Is(err, os.ErrExist) {
-		return made, nil // another process was quicker
-	} else if err != nil {
-		return made, err
-	}
-	return append(made, dir), changeOwner(dir, os.Lchown)
-}
-
 // giveToInvoker hands a file, or a folder and all in it, to the user who ran sudo.
 // Symbolic links are changed themselves, and never followed.
 func giveToInvoker(path string) error {
@@ -182,25 +164,12 @@ func giveToInvoker(path string) error {
 	defer root.Close()
 	name := filepath.Base(path)
 	if info, err := root.Lstat(name); err != nil || !info.IsDir() {
-		return changeOwner(name, root.Lchown)
+		return machine.HandOver(name, root.Lchown)
 	}
 	return fs.WalkDir(root.FS(), name, func(name string, _ fs.DirEntry, err error) error {
 		if err != nil {
 			return err
 		}
-		return changeOwner(name, root.Lchown)
+		return machine.HandOver(name, root.Lchown)
 	})
-}
-
-func changeOwner(name string, lchown func(name string, uid, gid int) error) error {
-	user, sudo := machine.Invoker()
-	if !sudo {
-		return nil
-	}
-	// Where root may not change owners, as on FAT or a squashed NFS mount, the
-	// files are not root's to begin with.
-	if err := lchown(name, user.UID, user.GID); !errors.Is(err, os.ErrPermission) {
-		return err
-	}
-	return nil
 }

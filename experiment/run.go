@@ -96,7 +96,8 @@ type Event struct {
 }
 
 // Run runs every plan of a profile, and writes the result folder. The process
-// must be allowed to make network namespaces.
+// must be allowed to make network namespaces: root, or started by "unshare -rn".
+// It draws no report.html; "sharkfin report" adds one.
 //
 // Bad input, which includes a folder that cannot be used, is a *profiles.Error,
 // and a machine that cannot run it a *testbed.UnsupportedError. When the context

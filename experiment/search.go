@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/sharkfin-net/sharkfin/internal/expect"
+	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/internal/sweepdir"
 	"github.com/sharkfin-net/sharkfin/measure"
 )
@@ -26,7 +27,7 @@ func (r *runner) search(ctx context.Context, index int, result *Result, d *draft
 	if err := os.Remove(outcomeFile); err != nil && !errors.Is(err, os.ErrNotExist) {
 		return err
 	}
-	if _, err := makeFolders(result.Dir); err != nil {
+	if _, err := machine.MakeFolders(result.Dir); err != nil {
 		return err
 	}
 	wanted := result.Plan.Search

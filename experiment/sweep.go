@@ -13,7 +13,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -25,17 +24,6 @@ import (
 // Shard is one of Count disjoint parts of a sweep, counted from 1. The zero
 // value is the whole sweep.
 type Shard struct{ Index, Count int }
-
-// ParseShard reads "2/8".
-func ParseShard(text string) (Shard, error) {
-	index, count, _ := strings.Cut(text, "/")
-	i, indexErr := strconv.Atoi(index)
-	n, countErr := strconv.Atoi(count)
-	if indexErr != nil || countErr != nil || i < 1 || i > n {
-		return Shard{}, fmt.Errorf("%q is not a shard; write I/N with I from 1 to N, as in 2/8", text)
-	}
-	return Shard{i, n}, nil
-}
 
 func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 

@@ -86,7 +86,7 @@ func TestAnUntrustedPointIsRetriedOnce(t *testing.T) {
 
 	for _, r := range f.mustRun(t.Context(), t, Options{Dir: dir}, fakeSweep).Runs {
 		assert.True(t, r.Resumed)
-		assert.Equal(t, profiles.Params(r.Plan.Params).String() != f.calls[0], r.Trusted())
+		assert.Equal(t, r.Plan.Params.String() != f.calls[0], r.Trusted())
 	}
 
 	for retry, calls := range map[bool]int{false: 1, true: 2} {

@@ -7,11 +7,13 @@
 package profiles
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,7 +23,8 @@ import (
 	"github.com/sharkfin-net/sharkfin/units"
 )
 
-// Profile is an experiment, all of whose runs have been checked.
+// Profile is an experiment, all of whose runs have been checked. Its fields are
+// for reading; a change to them has no effect on the runs.
 type Profile struct {
 	Name        string
 	Description string
@@ -75,7 +78,25 @@ func Parse(name string, text []byte, dir string, set ...string) (*Profile, error
 		return nil, fileError(name, err)
 	}
 	c := newChecker(nil)
-	return fromTree(c, readTree(c, name, string(clean), true), newInputs(name, dir), set)
+	return fromTree(c, readTree(c, name, joinSurrogates(clean), true), newInputs(name, dir), set)
+}
+
+// An escaped backslash is matched too, so that what follows it is not taken for an escape.
+var surrogatePair = regexp.MustCompile(`\\\\|\\u[dD][89abAB][[:xdigit:]]{2}\\u[dD][c-fC-F][[:xdigit:]]{2}`)
+
+// joinSurrogates rewrites the one thing in JSON that the YAML library refuses: a
+// character beyond U+FFFF as two escapes, which is how Python's json module writes it.
+func joinSurrogates(text []byte) string {
+	if !json.Valid(text) {
+		return string(text)
+	}
+	return surrogatePair.ReplaceAllStringFunc(string(text), func(escapes string) string {
+		var character string
+		if escapes == `\\` || json.Unmarshal([]byte(`"`+escapes+`"`), &character) != nil {
+			return escapes
+		}
+		return character
+	})
 }
 
 // fromTree checks a profile, whether it was read or built. The root may be nil.

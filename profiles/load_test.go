@@ -49,6 +49,11 @@ flows:
 	}
 }
 
+func TestJSONMayEscapeAnyCharacter(t *testing.T) {
+	text := `{"name": "\ud83e\udd88 \u00e9 \\ud83e\\udd88", "links": {"x": {"rate": "1Mbit"}}, "flows": {"a": {"rtt": "40ms"}}}`
+	assert.Equal(t, "\U0001f988 \u00e9 \\ud83e\\udd88", plan(t, text).Name)
+}
+
 func TestLoadFindsFilesBesideTheProfile(t *testing.T) {
 	dir := folder(t, map[string]string{
 		"sub/my.run.yaml":  dumbbell("trace: ../a b/$(x).up", "rtt: 40ms") + "expect:\n  - '!complete'\n",

@@ -11,10 +11,13 @@ import (
 // Plan is one run of a profile with nothing left to decide: defaults are filled
 // in, files are read, buffers are sized and each flow has drawn its RTT. It has
 // been checked as far as that is possible without the kernel.
+//
+// It is for reading only: a change would be neither checked nor saved in the
+// result's profile.yaml. To vary a profile, give settings to Load, Parse or Build.
 type Plan struct {
 	Name        string
 	Description string
-	Params      []Param // what a sweep, a case or a repeat set for this run
+	Params      Params // what a sweep, a case or a repeat set for this run
 	Warmup      time.Duration
 	Duration    time.Duration // the measured time, after the warm-up
 	Sample      time.Duration // the step of the time series

@@ -75,7 +75,7 @@ func describeProfile(p *page, plans []*profiles.Plan) {
 	if len(plans) > 1 {
 		describeAxes(p, plans)
 		p.gap()
-		p.say("The first run has %v; --json shows them all.", profiles.Params(first.Params))
+		p.say("The first run has %v; --json shows them all.", first.Params)
 	}
 	describePlan(p, first)
 	p.gap()

@@ -2,10 +2,12 @@ package cli
 
 import (
 	"cmp"
+	"crypto/rand"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/sharkfin-net/sharkfin/experiment"
@@ -19,13 +21,31 @@ func (f *runFlags) checkSummaryFiles() error {
 		if path == "" {
 			continue
 		}
-		file, created, err := openSummaryFile(path, os.O_APPEND)
-		if err != nil {
+		if err := checkWritable(path); err != nil {
 			return fmt.Errorf("%s: %w", flag, err)
 		}
-		if file.Close(); created {
-			os.Remove(path)
+	}
+	return nil
+}
+
+func checkWritable(path string) error {
+	if dir := filepath.Dir(path); dir != filepath.Dir(dir) {
+		if _, err := os.Lstat(dir); errors.Is(err, os.ErrNotExist) {
+			// Where a file can be made, so can the folder. The name is another, since
+			// a shard beside this one may be making that folder now.
+			err := checkWritable(filepath.Join(filepath.Dir(dir), ".sharkfin."+rand.Text()))
+			if cause, ok := errors.AsType[*os.PathError](err); ok {
+				return &os.PathError{Op: "mkdir", Path: dir, Err: cause.Err}
+			}
+			return err
 		}
+	}
+	file, created, err := openSummaryFile(path, os.O_APPEND)
+	if err != nil {
+		return err
+	}
+	if file.Close(); created {
+		os.Remove(path)
 	}
 	return nil
 }
@@ -51,6 +71,9 @@ func openSummaryFile(path string, ifExists int) (file *os.File, created bool, er
 }
 
 func writeSummaryFile(path string, ifExists int, text string) error {
+	if _, err := machine.MakeFolders(filepath.Dir(path)); err != nil {
+		return err
+	}
 	file, created, err := openSummaryFile(path, ifExists)
 	if err != nil {
 		return err

@@ -140,7 +140,7 @@ func (p *progress) close() {
 }
 
 func (p *progress) label(plan *profiles.Plan) string {
-	return cmp.Or(profiles.Params(plan.Params).String(), p.name)
+	return cmp.Or(plan.Params.String(), p.name)
 }
 
 func phase(plan *profiles.Plan, at time.Duration) string {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/sharkfin-net/sharkfin/experiment"
-	"github.com/sharkfin-net/sharkfin/profiles"
 )
 
 // What can have become of a run.
@@ -38,7 +37,7 @@ func stateOf(r *experiment.Result) string {
 }
 
 func labelOf(r *experiment.Result) string {
-	return cmp.Or(profiles.Params(r.Plan.Params).String(), r.Plan.Name)
+	return cmp.Or(r.Plan.Params.String(), r.Plan.Name)
 }
 
 // describeResults is what a run or a sweep closes with.

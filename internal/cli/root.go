@@ -3,6 +3,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -53,7 +54,21 @@ run it, 4 a run was not trusted and --strict was given, 130 interrupted.`,
 		modelcmd.New(),
 		newDoctor(),
 	)
+	addCompletion(root)
 	return root
+}
+
+// addCompletion adds cobra's own command. Left as it is, that answers an unknown shell
+// with its help and exit code 0, and the shell would then run that text.
+func addCompletion(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	cmd, _, _ := root.Find([]string{"completion"}) // it has just been added
+	cmd.Short = "Print completion for a shell"
+	cmd.Example = "  source <(sharkfin completion bash)"
+	cmd.Args = cobra.ArbitraryArgs
+	cmd.RunE = func(*cobra.Command, []string) error {
+		return errors.New("completion takes one of bash, zsh, fish or powershell")
+	}
 }
 
 // gainPrivilege returns nil in a process that may build networks. Any other runs

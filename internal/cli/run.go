@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -96,11 +98,22 @@ func (f *runFlags) validate(cmd *cobra.Command) (err error) {
 	case given("output") && f.options.Dir == "":
 		return errors.New("-o: the folder's name is empty")
 	case given("shard"):
-		if f.options.Shard, err = experiment.ParseShard(f.shard); err != nil {
+		if f.options.Shard, err = parseShard(f.shard); err != nil {
 			return fmt.Errorf("--shard: %w", err)
 		}
 	}
 	return nil
+}
+
+// parseShard reads "2/8".
+func parseShard(text string) (experiment.Shard, error) {
+	index, count, _ := strings.Cut(text, "/")
+	i, indexErr := strconv.Atoi(index)
+	n, countErr := strconv.Atoi(count)
+	if indexErr != nil || countErr != nil || i < 1 || i > n {
+		return experiment.Shard{}, fmt.Errorf("%q is not a shard; write I/N with I from 1 to N, as in 2/8", text)
+	}
+	return experiment.Shard{Index: i, Count: n}, nil
 }
 
 func (f *runFlags) print(stdout, stderr io.Writer, results *experiment.Results) error {

@@ -25,7 +25,7 @@ func pointsOf(results *experiment.Results) (points []*point) {
 	known := map[string]*point{}
 	for i := range results.Runs {
 		r := &results.Runs[i]
-		params := profiles.Params(r.Plan.Params).Without(sweepdir.RepeatKey)
+		params := r.Plan.Params.Without(sweepdir.RepeatKey)
 		pt := known[params.String()]
 		if pt == nil {
 			pt = &point{Point: sweepdir.Point{Params: params}}

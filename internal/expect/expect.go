@@ -11,12 +11,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/expr-lang/expr"
 	"github.com/expr-lang/expr/file"
+	"github.com/expr-lang/expr/parser"
 	"github.com/expr-lang/expr/vm"
 
 	"github.com/sharkfin-net/sharkfin/measure"
@@ -66,11 +68,21 @@ func (s *Shape) compile(source string, want expr.Option) (*Program, error) {
 			text = "is neither true nor false; compare it with something, as in links.core.utilization > 0.9"
 		} else if strings.Contains(text, "mismatched types") && strings.Contains(source, "params") {
 			text += `; the values of params are text, and param("KEY") gives a number`
+		} else if quantity := withUnit.FindStringSubmatch(source); quantity != nil && isSyntaxError(source) {
+			text = quantity[1] + " has a unit; write a plain number in the key's own unit, and a share as 0.95, not 95%"
 		}
 		return nil, errors.New(text)
 	}
 	p.code = code
 	return p, nil
+}
+
+// withUnit finds a number that is written as elsewhere in a profile, such as 95% or 30ms.
+var withUnit = regexp.MustCompile(`(?:^|[\s<>=(*/+-])(\d[\d.]* ?(?:%|(?:[mun]?s|p|bdp|[kKMG]?(?:bit|bps|B))\b))`)
+
+func isSyntaxError(source string) bool {
+	_, err := parser.Parse(source)
+	return err != nil
 }
 
 // messageOf leaves out the copy of the source that expr adds to its errors.

@@ -58,7 +58,7 @@ func NewShape(plans []*profiles.Plan, set []string) *Shape {
 				s.params[p.Key] = append(s.params[p.Key], p.Value)
 			}
 		}
-		if point := profiles.Params(plan.Params).Without(sweepdir.RepeatKey).String(); !seen[point] {
+		if point := plan.Params.Without(sweepdir.RepeatKey).String(); !seen[point] {
 			seen[point] = true
 			s.add(s.root, "", reflect.ValueOf(record.Preview(plan)), nil)
 		}

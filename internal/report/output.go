@@ -87,7 +87,7 @@ func writeTables(c *sweepdir.Collection, dir string) (written []string, err erro
 			return err
 		}
 		written = append(written, path)
-		return handOver(path)
+		return machine.HandOver(path, os.Lchown)
 	}
 	if err = write(sweepdir.ResultsCSV, c.WriteResultsCSV); err == nil && len(c.Searches) > 0 {
 		err = write(sweepdir.SearchCSV, c.WriteSearchCSV)
@@ -119,34 +119,16 @@ func writeFile(path string, content []byte) error {
 	if err := sweepdir.WriteFile(path, content); err != nil {
 		return err
 	}
-	return handOver(path)
+	return machine.HandOver(path, os.Lchown)
 }
 
-// makeFolder is os.MkdirAll, but hands over each folder that it makes.
 func makeFolder(dir string) error {
 	dir = filepath.Clean(dir)
-	info, err := os.Stat(dir)
-	switch {
-	case err == nil && !info.IsDir():
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return fmt.Errorf("%s is a file, where a folder is needed", dir)
-	case !errors.Is(err, fs.ErrNotExist) || dir == filepath.Dir(dir):
-		return err
 	}
-	if err := makeFolder(filepath.Dir(dir)); err != nil {
-		return err
-	}
-	if err := os.Mkdir(dir, 0o777); err != nil {
-		return err
-	}
-	return handOver(dir)
-}
-
-// handOver gives what was made under sudo to the user who asked for it.
-func handOver(path string) error {
-	if user, ok := machine.Invoker(); ok {
-		return os.Lchown(path, user.UID, user.GID)
-	}
-	return nil
+	_, err := machine.MakeFolders(dir)
+	return err
 }
 
 func sameFolder(a, b string) bool {
