@@ -1,3 +1,3 @@
-// Package api holds api.txt, the list of all that the module exports to its users,
-// and the test that keeps it true.
+// Package api tests what a release promises: api.txt lists all that the module
+// exports to its users, and testdata holds result folders that must stay readable.
 package api
