@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sharkfin-net/sharkfin/internal/engine"
+	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/router"
 	"github.com/sharkfin-net/sharkfin/testbed"
 	"github.com/sharkfin-net/sharkfin/units"
@@ -86,8 +87,7 @@ func (s Spec) layOut() (engine.Config, []pairLayout, error) {
 			return config, nil, fmt.Errorf("pair %d has a burst of %d segments, which only a blank pair can have", i, pair.Burst)
 		}
 		if pair.WatchHosts {
-			const linuxInitialWindow = 10
-			config.Pairs[i].Unprompted = units.Bytes(cmp.Or(pair.TCP.InitialWindow, linuxInitialWindow)+2*max(pair.Burst, 1)+1) * s.MTU
+			config.Pairs[i].Unprompted = units.Bytes(cmp.Or(pair.TCP.InitialWindow, machine.InitialWindow)+2*max(pair.Burst, 1)+1) * s.MTU
 		}
 		if s.Netem {
 			layout.netemDelay = ((pair.RTT.Min - layout.linkRTT) / 2).Truncate(time.Microsecond)

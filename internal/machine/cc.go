@@ -12,3 +12,6 @@ var MainlineCCs = []string{
 func LoadedCCs() []string {
 	return strings.Fields(Sysctl("net/ipv4/tcp_available_congestion_control"))
 }
+
+// InitialWindow is Linux's own first flight, in segments: TCP_INIT_CWND (RFC 6928).
+const InitialWindow = 10

@@ -5,15 +5,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/internal/traffic"
 	"github.com/sharkfin-net/sharkfin/profiles"
 	"github.com/sharkfin-net/sharkfin/router"
 	"github.com/sharkfin-net/sharkfin/router/trace"
 	"github.com/sharkfin-net/sharkfin/units"
 )
-
-// linuxInitialWindow is TCP_INIT_CWND (RFC 6928).
-const linuxInitialWindow = 10
 
 // idleRoute is one way between a group's hosts, with nothing else on it.
 type idleRoute struct {
@@ -81,7 +79,7 @@ func idleCompletion(t traffic.Transfer, tcp *profiles.TCP, out, back idleRoute) 
 	// of the transfer cannot follow it faster than the slowest hop allows. The
 	// round for which that comes to most decides when the last segment can leave.
 	var lastLeaves float64
-	window := int64(cmp.Or(tcp.InitialWindow, linuxInitialWindow))
+	window := int64(cmp.Or(tcp.InitialWindow, machine.InitialWindow))
 	for round, sent := int64(0), int64(0); sent < segments; window *= 2 {
 		rounds := int64(1)
 		lastLeaves = max(lastLeaves, float64(round)*roundTrip+float64(segments-sent-1)*spacing)

@@ -19,9 +19,9 @@ const (
 	// A hold pauses the whole network, and hosts see it as extra RTT. A sender
 	// that only counts round trips pauses along with it, and can bear many.
 	maxHeldShareRTTClocked = 0.10
-	// A sender that reads the time, as CUBIC, BBR and pacing do, runs ahead of a
-	// held network, so its error is about the share held.
-	maxHeldShare = 0.03
+	// MaxHeldShare is for whatever reads the time, as CUBIC, BBR, pacing and users'
+	// programs do. It runs ahead of a held network, so its error is about the share held.
+	MaxHeldShare = 0.03
 
 	// A hold near the retransmission timeout fires timers that the model would not.
 	maxHoldOfMinRTO = 0.5
@@ -94,7 +94,7 @@ func (r *reasons) judgeHolds(plan *profiles.Plan, f *measure.Fidelity) {
 	limit, minRTO := maxHeldShareRTTClocked, time.Duration(math.MaxInt64)
 	for _, group := range plan.Groups {
 		if !isRTTClocked(&group) || plan.DelayEngine == profiles.NetemDelay {
-			limit = maxHeldShare
+			limit = MaxHeldShare
 		}
 		if group.TCP != nil {
 			minRTO = min(minRTO, cmp.Or(group.TCP.MinRTO, linuxMinRTO))

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/model"
 	"github.com/sharkfin-net/sharkfin/profiles"
 	"github.com/sharkfin-net/sharkfin/units"
@@ -20,8 +21,6 @@ const (
 	rareOverflow units.Fraction = 0.01
 	// intactBursts is how much faster an earlier link must be not to space packets out.
 	intactBursts = 10
-	// linuxInitialWindow is TCP_INIT_CWND.
-	linuxInitialWindow = 10
 	// hystartWindow is the window from which CUBIC may leave slow start without a loss.
 	hystartWindow = 16
 )
@@ -43,7 +42,7 @@ func slowStart(g *profiles.Group) (model.SlowStart, error) {
 	if !slices.Contains([]string{"reno", "cubic", profiles.AIMDCC, profiles.AdaptiveCC}, g.TCP.CC.Name) {
 		return model.SlowStart{}, fmt.Errorf("%s uses %s, which may not start as Reno does", g.Name, g.TCP.CC.Name)
 	}
-	return model.SlowStart{Initial: cmp.Or(g.TCP.InitialWindow, linuxInitialWindow), Max: g.TCP.MaxWindow}, nil
+	return model.SlowStart{Initial: cmp.Or(g.TCP.InitialWindow, machine.InitialWindow), Max: g.TCP.MaxWindow}, nil
 }
 
 // offered is the mean rate of a poisson, udp or probe group on a link with the

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sharkfin-net/sharkfin/internal/engine"
 	"github.com/sharkfin-net/sharkfin/internal/machine"
+	"github.com/sharkfin-net/sharkfin/internal/record"
 	"github.com/sharkfin-net/sharkfin/profiles"
 )
 
@@ -27,10 +28,6 @@ type ExecResult struct {
 	ExitCode int
 	Warnings []string
 }
-
-// maxExecHeldShare is the share of held time at which a program's own timings
-// are off by about as much.
-const maxExecHeldShare = 0.03
 
 // Exec runs a program on the sending host of the plan's first group, for as long
 // as it takes or the context lasts. Nothing else is sent, and nothing is recorded.
@@ -63,7 +60,7 @@ func Exec(ctx context.Context, plan *profiles.Plan, program Program) (result Exe
 	_ = client.Wait() // only its exit code is wanted
 	result.ExitCode = machine.ExitCode(client.ProcessState)
 
-	if held := clock.Held() - heldBefore; held.Seconds() > maxExecHeldShare*time.Since(began).Seconds() {
+	if held := clock.Held() - heldBefore; held.Seconds() > record.MaxHeldShare*time.Since(began).Seconds() {
 		result.Warnings = append(result.Warnings, fmt.Sprintf(
 			"the router fell behind for %v of %v, so the program saw a slower network than was set; stop other work or lower the rate",
 			held.Round(time.Millisecond), time.Since(began).Round(time.Millisecond)))
