@@ -29,7 +29,6 @@ var sections = []section{
 	{name: "cpu", run: cpuUse},
 	{name: "flows", run: manyFlows, once: true},
 	{name: "measuring", run: costOfMeasuring},
-	{name: "memory", run: memoryOverTime, once: true},
 	{name: "connections", run: manyConnections, once: true},
 	{name: "verdict", run: calibrateVerdict, once: true},
 }

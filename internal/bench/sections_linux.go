@@ -21,13 +21,22 @@ func peerRates(t *table) {
 	t.add("Bare veth, one segment per packet, Mbit/s", veth(1).carry(10, second/2, 2*second))
 	t.add("Bare veth, GSO batches, Mbit/s", veth(44).carry(10, second/2, 2*second))
 	if hasMahimahi() {
-		// Its best over several settings, since a link set far too fast slows it down.
-		best := 0.0
-		for _, rate := range []units.Rate{600 * units.Mbit, 1200 * units.Mbit, 2400 * units.Mbit} {
-			best = max(best, mahimahi(rate, 10*ms, int(rate.BytesIn(10*ms)/1500)).carry(10, second, 2*second))
-		}
-		t.add("Mahimahi, highest rate carried, Mbit/s", best)
+		t.add("Mahimahi, highest rate carried, Mbit/s", bestSetting(func(rate units.Rate) float64 {
+			return mahimahi(rate, 10*ms, int(rate.BytesIn(10*ms)/1500)).carry(10, second, 2*second)
+		}))
 	}
+	t.add("`sharkfin exec`, highest rate carried, Mbit/s", bestSetting(execCarry))
+}
+
+// bestSetting is the most that is carried at any of several rates, since a link that
+// is set far too fast slows an emulator down.
+func bestSetting(carry func(units.Rate) float64) float64 {
+	return max(carry(600*units.Mbit), carry(1200*units.Mbit), carry(2400*units.Mbit))
+}
+
+// execCarry is peer.carry for ten flows through sharkfin exec.
+func execCarry(rate units.Rate) float64 {
+	return execNumber(rate.String(), "10ms", roleLine("receiver", "1s", "2s")+" >&2", roleLine("sender")+" $PEER 10 reno")
 }
 
 func highestRates(t *table) {
@@ -45,7 +54,7 @@ func accuracy(t *table) {
 
 	// The receiver's count by the wall clock, for both, so that held time shows.
 	t.add("Rate carried when set to 200 Mbit/s: TBF", tbf(200*units.Mbit).carry(10, second, 2*second))
-	t.add("Rate carried when set to 200 Mbit/s: sharkfin", execNumber("200Mbit", "10ms", roleLine("receiver", "1s", "2s")+" >&2", roleLine("sender")+" $PEER 10 reno"))
+	t.add("Rate carried when set to 200 Mbit/s: sharkfin", execCarry(200*units.Mbit))
 
 	// Two whole teeth, of 233 round trips each.
 	const warmup, teeth = 4 * second, 11400 * ms
@@ -107,19 +116,19 @@ func manyFlows(t *table) {
 	t.add("Memory with 10,000 flows, MB", float64(many.resident)/1e6)
 }
 
-func memoryOverTime(t *table) {
-	for _, length := range []time.Duration{4 * second, 40 * second} {
-		r := runProfile(dumbbell(0, length, "rate: 200Mbit", "type: poisson, load: 50%, size: 14p, rtt: 20ms"))
-		t.add(fmt.Sprintf("Memory after %v of short flows, MB", length), float64(r.resident)/1e6)
-	}
-}
-
+// manyConnections also shows whether memory grows with a run's length. Its shorter
+// run is still long enough for the heap to have been collected several times.
 func manyConnections(t *table) {
-	r := runProfile(dumbbell(0, 120*second, "rate: 200Mbit", "type: poisson, arrival_rate: 2000/s, size: 3p, rtt: 20ms"))
+	const what = "2,000 connections a second for "
+	lasting := func(length time.Duration) run {
+		r := runProfile(dumbbell(0, length, "rate: 200Mbit", "type: poisson, arrival_rate: 2000/s, size: 3p, rtt: 20ms"))
+		t.add(fmt.Sprintf("%s%.0f s: memory, MB", what, length.Seconds()), float64(r.resident)/1e6)
+		return r
+	}
+	lasting(12 * second)
+	r := lasting(120 * second)
 	log.Printf("  reasons for distrust: %v", r.Fidelity.Reasons)
-	const what = "2,000 connections a second for two minutes: "
-	t.add(what+"completed", float64(*r.Flows["flows"].Completed))
-	t.add(what+"failed", float64(*r.Flows["flows"].Failed))
-	t.add(what+"memory, MB", float64(r.resident)/1e6)
-	t.add(what+"trusted (1) or not (0)", map[bool]float64{true: 1}[r.Fidelity.OK])
+	t.add(what+"120 s: completed", float64(*r.Flows["flows"].Completed))
+	t.add(what+"120 s: failed", float64(*r.Flows["flows"].Failed))
+	t.add(what+"120 s: trusted (1) or not (0)", map[bool]float64{true: 1}[r.Fidelity.OK])
 }

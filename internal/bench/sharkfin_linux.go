@@ -46,7 +46,8 @@ func (r run) microsecondsPerPacket() float64 {
 	return r.cores * 1e6 / (float64(*r.link().Departures) / *r.MeasuredS * (1 - *r.Fidelity.HeldShare))
 }
 
-func runProfile(profile string) (r run) {
+// runProfile runs sharkfin, under a wrapper such as nice if one is given.
+func runProfile(profile string, wrapper ...string) (r run) {
 	dir := must(os.MkdirTemp("", "sharkfin-bench-"))
 	defer os.RemoveAll(dir)
 	path := filepath.Join(dir, "bench.yaml")
@@ -56,6 +57,9 @@ func runProfile(profile string) (r run) {
 
 	var output, messages bytes.Buffer
 	cmd := sharkfinCommand("run", path, "--json", "-o", filepath.Join(dir, "result"))
+	if len(wrapper) > 0 {
+		cmd = exec.Command(wrapper[0], append(wrapper[1:], cmd.Args...)...)
+	}
 	cmd.Stdout, cmd.Stderr = &output, &messages
 	check(cmd.Start())
 	// The margins leave out setting up, and drawing the report.
