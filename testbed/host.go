@@ -6,35 +6,25 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"os/exec"
 	"strconv"
 	"sync"
 	"syscall"
+
+	"github.com/sharkfin-net/sharkfin/internal/hostspace"
 )
 
 // Host is one network namespace. Its sockets are ordinary ones, and may be used
 // from any goroutine.
 type Host struct {
-	namespace Namespace
+	namespace hostspace.Namespace
 
 	mu       sync.Mutex
 	commands map[*Cmd]struct{}
 }
 
-// Namespace is what the maker of a network namespace provides for it to be a Host.
-type Namespace struct {
-	Addr, Addr6 netip.Addr
-	HasIPv6     bool // Addr6 has been given to an interface
-	// Enter locks the calling goroutine to its thread, and moves that into the
-	// namespace until leave is called, which may happen more than once.
-	Enter func() (leave func(), err error)
-	// Command prepares a program as Host.Command and Cmd describe it, with its
-	// environment and PID namespace. The host starts it from within the namespace.
-	Command func(name string, args ...string) *exec.Cmd
+func init() {
+	hostspace.NewHost = func(namespace hostspace.Namespace) any { return &Host{namespace: namespace} }
 }
-
-// NewHost returns the host of a namespace. A test gets its hosts from testbedtest.
-func NewHost(namespace Namespace) *Host { return &Host{namespace: namespace} }
 
 // inside runs work in the namespace. Goroutines that it starts are outside.
 func (h *Host) inside(work func() error) error {

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/sharkfin-net/sharkfin/internal/engine"
+	"github.com/sharkfin-net/sharkfin/internal/hostspace"
 	"github.com/sharkfin-net/sharkfin/internal/machine"
 	"github.com/sharkfin-net/sharkfin/testbed"
 )
@@ -26,9 +27,9 @@ type Host struct {
 // attach gives the host its namespace.
 func (h *Host) attach(namespace *namespace) {
 	h.namespace = namespace
-	h.Host = testbed.NewHost(testbed.Namespace{
+	h.Host = hostspace.NewHost(hostspace.Namespace{
 		Addr: addressOf(h.port), Addr6: address6Of(h.port), HasIPv6: h.ipv6, Enter: namespace.enter, Command: h.command,
-	})
+	}).(*testbed.Host)
 }
 
 // Hosts take addresses from the ranges set aside for benchmarks (RFC 2544, RFC 5180).
