@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sharkfin-net/sharkfin/internal/record"
 	"github.com/sharkfin-net/sharkfin/internal/theory"
 	"github.com/sharkfin-net/sharkfin/measure"
 	"github.com/sharkfin-net/sharkfin/profiles"
@@ -80,8 +81,7 @@ func describeFlows(p *page, s *measure.Summary) {
 		}
 	}
 	p.table(3, rows)
-	const noticeable = 0.03
-	if len(rows) > 1 && s.Fidelity != nil && s.Fidelity.HeldShare != nil && *s.Fidelity.HeldShare > noticeable {
+	if len(rows) > 1 && s.Fidelity != nil && s.Fidelity.HeldShare != nil && *s.Fidelity.HeldShare > record.MaxHeldShare {
 		p.say("These RTTs are the kernel's, and include the %s of the time for which the clock was held.", percent(s.Fidelity.HeldShare))
 	}
 }
