@@ -24,8 +24,10 @@ const (
 	stampError = 2 * time.Microsecond
 	// minBlindTime, by the wall clock, keeps an idle loop from waking too often.
 	minBlindTime = 2 * time.Millisecond
-	// restingBlindTime replaces it once no packet has come or gone for that long.
-	restingBlindTime = 200 * time.Millisecond
+	// restingBlindTime replaces it once no packet has come or gone for restAfter. Each
+	// waking sets Go's monitor thread polling for 10 ms, which costs far more than the loop.
+	restingBlindTime = 2 * time.Second
+	restAfter        = 200 * time.Millisecond
 )
 
 // Run forwards packets until Stop. It takes over the goroutine's thread, which
@@ -80,11 +82,11 @@ func (r *Router) limitClock() {
 
 // blindTime is how soon a frame that the loop has yet to read could fall due.
 func (r *Router) blindTime() time.Duration {
-	n, least := r.network, r.clock.ToModel(restingBlindTime)
-	if n.now-r.lastPacket < least {
-		least = r.clock.ToModel(minBlindTime)
+	least := minBlindTime
+	if r.network.now-r.lastPacket >= r.clock.ToModel(restAfter) {
+		least = restingBlindTime
 	}
-	return max(n.lookahead, least)
+	return max(r.network.lookahead, r.clock.ToModel(least))
 }
 
 // sleep waits until just before the next send, or for a frame or some ticks. It

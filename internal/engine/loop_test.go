@@ -96,12 +96,12 @@ func TestAnEmptyNetworkLetsTheLoopRest(t *testing.T) {
 		require.NoError(t, r.step())
 		assert.Equal(t, r.fake.now, r.Clock().Now())
 	}
-	assert.Equal(t, 12, r.fake.calls-before, "ten rests, the wait for the last tick, and the rest after it")
+	assert.Equal(t, 3, r.fake.calls-before, "a rest of a second, the wait for the last tick, and the rest after it")
 	assert.Equal(t, 2050*ms, r.RecordedUntil())
 
-	r.offer(2200*ms, 0, 1, segment{})
-	r.run(2202 * ms)
-	assert.Equal(t, millis(2201), r.deliveryTimes())
+	r.offer(3400*ms, 0, 1, segment{})
+	r.run(3402 * ms)
+	assert.Equal(t, millis(3401), r.deliveryTimes())
 	assert.Len(t, r.eventsOf(Tick), 205)
 	assert.Equal(t, minBlindTime, r.blindTime(), "a packet ends the rest")
 }

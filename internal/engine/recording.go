@@ -66,7 +66,7 @@ func (n *network) endRecording(at time.Duration) {
 
 // MaxLateTicks is how many ticks may gather before they are reported. Like all events,
 // they happen at their exact times whenever the loop runs, so it need not wake for each.
-const MaxLateTicks = 20
+const MaxLateTicks = 100
 
 // ticksDue is when the loop must next wake for the recording's sake.
 func (n *network) ticksDue() time.Duration {
