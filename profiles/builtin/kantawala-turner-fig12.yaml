@@ -4,14 +4,14 @@
 # 100 flows hashed into 10 queues do almost as well as in 100, and the deviation of
 # their goodputs stays below 15% of the fair share.
 #
-# Departures: only DSDRR with two RTTs, at these two numbers of queues. 14 s are
-# measured, not 100, which widens the deviation.
+# Departures: only DSDRR with two RTTs, at these two numbers of queues. 25 s are
+# measured, not 100, after the 25 s that the flows take to settle. The paper does
+# not say how it assigns flows to queues, and here a random hash does.
 name: kantawala-turner-fig12
 description: DSDRR with fewer queues than flows (Figure 12)
 
-warmup: 10s
-duration: 14s
-time_scale: 0.8
+warmup: 25s
+duration: 25s
 links:
   bottleneck: {rate: 500Mbit, buffer: 1000p, queue: dsdrr}
 flows:
@@ -22,6 +22,7 @@ sweep:
   links.bottleneck.queue.queues: [10, 100]
 
 expect:
-  # The gain from 100 queues is "marginal": at most 10 points.
+  # The gain from 10 queues to 100 is "marginal": at most 10 points.
   - param("links.bottleneck.queue.queues") == 100 || other("links.bottleneck.queue.queues", "100").flows.far.fair_share - flows.far.fair_share <= 0.1
+  # The far flows' goodputs deviate by under 15% of the fair share.
   - flows.far.goodput_spread * flows.far.fair_share < 0.15

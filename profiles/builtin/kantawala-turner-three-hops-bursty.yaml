@@ -11,12 +11,13 @@
 # are shorter than their 100 s. They give no settings for RED and Blue, which have
 # the defaults. qsdrr is our reading of their outline.
 # Each burst is a new connection. Its goodput is taken as its size over the mean
-# time, in which those that the end cuts short count at their age.
+# time, in which those that the end cuts short count at their age. One over three
+# hops can take over 20 s, so the run must be several times that.
 name: kantawala-turner-three-hops-bursty
 description: Bursts over three hops under six disciplines (Figure 11)
 
-warmup: 6s
-duration: 27s
+warmup: 10s
+duration: 60s
 time_scale: 1.5
 links:
   first: &hop {rate: 100Mbit, delay: 50ms, buffer: 200p}
@@ -38,9 +39,9 @@ sweep:
     - {type: dsdrr, alpha: 0.5, w_step: 1}
 
 expect:
-  # 30%, within 10 points.
+  # Under the single queues the ratio of goodputs is 30%, within 10 points.
   - links.first.queue endsWith "drr" || abs(flows.cross1.fct_at_least_ms.mean / flows.through.fct_at_least_ms.mean - 0.3) <= 0.1
-  # At least 20% above each of the three.
+  # Under the DRR policies the ratio is at least a fifth above that of each single queue.
   - >-
     not (links.first.queue endsWith "drr") || flows.cross1.fct_at_least_ms.mean / flows.through.fct_at_least_ms.mean >= 1.2 * max(
     other("links.*.queue", "droptail").flows.cross1.fct_at_least_ms.mean / other("links.*.queue", "droptail").flows.through.fct_at_least_ms.mean,

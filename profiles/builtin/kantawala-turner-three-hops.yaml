@@ -7,15 +7,18 @@
 #
 # Departures: the network is a fifth of the size, in rate, flows and buffer, so
 # each flow keeps its window. The buffer stands for their 1,000 packets, and the
-# thresholds, which follow the free space, have five times their alpha. The runs
-# are shorter than their 100 s. They give no settings for RED and Blue, which have
-# the defaults. qsdrr is our reading of their outline.
+# thresholds, which follow the free space, have five times their alpha. They give
+# no settings for RED and Blue, which have the defaults. qsdrr is our reading of
+# their outline.
+#
+# As in the paper, all flows start at once and 100 s are measured. It mentions no
+# warm-up, and the long flows take half of that time to settle.
 name: kantawala-turner-three-hops
 description: Long flows over three hops under six disciplines (Figure 10)
 
-warmup: 14s
-duration: 22s
-time_scale: 1.8
+warmup: 1s   # the handshakes
+duration: 100s
+time_scale: 2
 links:
   first: &hop {rate: 100Mbit, delay: 50ms, buffer: 200p}
   second: *hop
@@ -36,7 +39,8 @@ sweep:
     - {type: dsdrr, alpha: 0.5, w_step: 1}
 
 expect:
-  # Each within 10 points.
+  # The long path's share is within 10 points of the paper's.
   - >-
     abs(flows.through.fair_share - {"droptail": 0.4, "red": 0.4, "blue": 0.2, "qsdrr": 0.8, "dtdrr": 0.7, "dsdrr": 0.8}[links.first.queue]) <= 0.1
+  # The DRR policies give the long path at least 1.5 times what RED does.
   - not (links.first.queue endsWith "drr") || flows.through.fair_share >= 1.5 * other("links.*.queue", "red").flows.through.fair_share
