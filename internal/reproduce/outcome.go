@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sharkfin-net/sharkfin/internal/expect"
@@ -17,6 +18,7 @@ import (
 
 // outcome is what a folder holds of one profile.
 type outcome struct {
+	lines     []string // of the profile's text
 	shape     *expect.Shape
 	points    []*point           // one for each plan, in the profile's order
 	summaries []*measure.Summary // of every complete run, those of searches too
@@ -55,7 +57,11 @@ func readOutcome(name, dir string) (*outcome, error) {
 			return nil, err
 		}
 	}
-	o := &outcome{shape: expect.NewShape(plans, nil)}
+	text, err := profiles.BuiltinText(name)
+	if err != nil {
+		return nil, err
+	}
+	o := &outcome{lines: strings.Split(string(text), "\n"), shape: expect.NewShape(plans, nil)}
 	for _, plan := range plans {
 		p := &point{plan: plan, lack: notRun}
 		p.take(found)
@@ -130,12 +136,23 @@ func sameSettings(plan *profiles.Plan, dir string) bool {
 
 // verdict is what became of one expectation over all the points.
 type verdict struct {
-	source   string
-	misses   []string
+	wording  string
+	misses   int
 	unjudged bool // at some point, for want of a result
 }
 
-func (v verdict) held() bool { return len(v.misses) == 0 && !v.unjudged }
+func (v verdict) held() bool { return v.misses == 0 && !v.unjudged }
+
+// wording is the comment on the line above an expectation, which says it in words.
+func (o *outcome) wording(e profiles.Expectation) (string, error) {
+	_, number, _ := strings.Cut(e.Where, ":")
+	if line, err := strconv.Atoi(number); err == nil && line >= 2 && line <= len(o.lines) {
+		if comment, found := strings.CutPrefix(strings.TrimSpace(o.lines[line-2]), "# "); found {
+			return comment, nil
+		}
+	}
+	return "", fmt.Errorf("%s: the page needs a comment on the line above, which says this expectation in words", e.Where)
+}
 
 var errNoResult = errors.New("no result")
 
@@ -145,21 +162,19 @@ func (o *outcome) judge() (verdicts []verdict, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", e.Where, err)
 		}
-		v := verdict{source: e.Source}
+		var v verdict
+		if v.wording, err = o.wording(e); err != nil {
+			return nil, err
+		}
 		for _, p := range o.points {
 			if p.subject == nil {
 				v.unjudged = true
 				continue
 			}
-			holds, readings, err := claim.Holds(p.subject, o.other)
-			if errors.Is(err, errNoResult) {
+			if holds, _, err := claim.Holds(p.subject, o.other); errors.Is(err, errNoResult) {
 				v.unjudged = true
-				continue
-			} else if err != nil {
-				readings = append(readings, err.Error())
-			}
-			if !holds || err != nil {
-				v.misses = append(v.misses, p.label()+": `"+strings.Join(readings, "; ")+"`")
+			} else if !holds || err != nil {
+				v.misses++
 			}
 		}
 		verdicts = append(verdicts, v)

@@ -17,6 +17,8 @@ const introduction = `<!-- scripts/reproduce writes this page. Edit internal/rep
 Each built-in profile below, but for the last two, repeats a published experiment on Linux's TCP. Its comments, which ` + "`sharkfin profiles NAME`" + `
 prints, say how it departs from the paper. Its expectations state the paper's claims, and were written before it was measured.
 One counts as held only if it holds in every run. Each figure comes from a single run, so it has no confidence interval.
+Figures in the findings that the tables lack come from separate runs, of the profile with the settings named or of the same
+network in ns-2 2.35 (with DSDRR and DTDRR added), and are not made again with the page.
 
 ` + "```sh" + `
 sudo scripts/reproduce                # runs what results/reproduction lacks, and rewrites this page
@@ -24,7 +26,7 @@ scripts/reproduce DIR morris-fpq      # runs only that profile, into DIR
 scripts/reproduce --page-only DIR     # runs nothing
 ` + "```" + `
 
-All of them take about 40 minutes on an idle machine. Only Shorten and Leith's need root.
+All of them take about 50 minutes on an idle machine. Only Shorten and Leith's need root.
 A ` + untrustedMark + ` marks a figure of a run that was [not trusted](results.md#the-verdict), and ` + noFigure + ` one that does not exist.
 `
 
@@ -70,7 +72,7 @@ func writeSection(page *strings.Builder, e entry, o *outcome) (status []string, 
 		status = []string{
 			fmt.Sprintf("%d of %d", count(o.points, func(p *point) bool { return p.subject != nil }), len(o.points)),
 			fmt.Sprint(count(o.summaries, func(s *measure.Summary) bool { return !s.Fidelity.OK })),
-			writeVerdicts(page, verdicts),
+			writeVerdicts(page, verdicts, len(o.points)),
 		}
 		writeDoubts(page, o.points)
 	}
@@ -80,39 +82,51 @@ func writeSection(page *strings.Builder, e entry, o *outcome) (status []string, 
 	return status, nil
 }
 
-func writeVerdicts(page *strings.Builder, verdicts []verdict) (tally string) {
+func writeVerdicts(page *strings.Builder, verdicts []verdict, runs int) (tally string) {
 	tally = fmt.Sprintf("%d of %d", count(verdicts, verdict.held), len(verdicts))
-	if open := count(verdicts, func(v verdict) bool { return v.unjudged && len(v.misses) == 0 }); open > 0 {
+	if open := count(verdicts, func(v verdict) bool { return v.unjudged && v.misses == 0 }); open > 0 {
 		tally += fmt.Sprintf(", with %d not judged", open)
 	}
 	fmt.Fprintf(page, "\nExpectations held: %s.\n", tally)
-	var misses strings.Builder
+	var misses []string
 	for _, v := range verdicts {
-		if len(v.misses) > 0 {
-			fmt.Fprintf(&misses, "- `%s`\n", oneLine(v.source))
-		}
-		for _, miss := range v.misses {
-			fmt.Fprintf(&misses, "  - %s\n", oneLine(miss))
+		if v.misses > 0 {
+			misses = append(misses, fmt.Sprintf("Missed%s: %s", inRuns(v.misses, runs), v.wording))
 		}
 	}
-	if misses.Len() > 0 {
-		fmt.Fprintf(page, "\n<details><summary>The misses</summary>\n\n%s\n</details>\n", &misses)
-	}
+	writeList(page, misses)
 	return tally
 }
 
-// writeDoubts lists the points that have no result, or an untrusted one.
+// writeDoubts lists the points that have no result, and counts the untrusted ones, which the table marks.
 func writeDoubts(page *strings.Builder, points []*point) {
 	var lines []string
 	for _, p := range points {
 		if p.subject == nil {
-			lines = append(lines, oneLine("- No result for "+p.label()+": "+p.lack))
-		} else if p.untrusted() {
-			lines = append(lines, oneLine("- Not trusted, "+p.label()+": "+strings.Join(p.subject.Summary.Fidelity.Reasons, " ")))
+			lines = append(lines, "No result for "+p.label()+": "+p.lack)
 		}
 	}
-	if len(lines) > 0 {
-		fmt.Fprintf(page, "\n%s\n", strings.Join(lines, "\n"))
+	writeList(page, lines)
+	if i := slices.IndexFunc(points, (*point).untrusted); i >= 0 {
+		// After a semicolon, a reason gives advice.
+		reason, _, _ := strings.Cut(strings.Join(points[i].subject.Summary.Fidelity.Reasons, ";"), ";")
+		fmt.Fprintf(page, "\n%s Not trusted%s. The first reason: %s.\n", untrustedMark, inRuns(count(points, (*point).untrusted), len(points)), oneLine(reason))
+	}
+}
+
+func inRuns(some, all int) string {
+	if all == 1 {
+		return ""
+	}
+	return fmt.Sprintf(" in %d of %d runs", some, all)
+}
+
+func writeList(page *strings.Builder, items []string) {
+	if len(items) > 0 {
+		page.WriteString("\n")
+	}
+	for _, item := range items {
+		fmt.Fprintf(page, "- %s\n", oneLine(item))
 	}
 }
 

@@ -30,10 +30,20 @@
         - {title: "Adaptive, paper", paper: ["96.20", "94.95", "83.30", "89.45", "96.30", "95.05", "77.00", "87.63", "95.58", "96.08", "96.49", "94.49"]}
         - {title: Measured, of: adaptive, value: *goodput, digits: 1}
       findings: >-
-        Adaptive AIMD is ahead in every row, and 13 of the 24 figures are within 3 points. Eight of the misses are the rows
-        with a buffer of 5 packets, where today's Linux does 6 to 16 points better than the paper's; newer loss recovery and a
-        router that keeps packets spaced are likely causes, not tested. The paper's 85.26 for one Reno flow at 200 Mbit/s is
-        above the 81.6 that the sawtooth allows. The last two are ten Reno flows, 3 and 6 points low, for no known cause.
+        Adaptive AIMD is ahead in every row, but only about half of the figures are within 3 points.
+
+
+        With 25 and 50 flows at 20 and 40 Mbit/s the buffer is 5 packets, and the figures are 6 to 16 points above the paper's.
+        Linux's loss recovery is not the cause: at 40 Mbit/s, 25 Reno flows get 86 without SACK, and 89 in ns-2. The likely
+        cause is the paper's router, DummyNet, which sends on clock ticks, and so in bursts. With a `trace` that sends once a
+        millisecond, those flows get 68, 50 of them 81, and 25 adaptive ones 72, against the paper's 68, 80 and 77. At 20 Mbit/s
+        that closes only a quarter of the gap (83 against 74). The paper does not give its tick.
+
+
+        Ten Reno flows are 2 to 6 points low. Their RTTs are exactly equal here, so they back off together: at 200 Mbit/s, RTTs
+        of 24 to 26 ms or 0.5 ms of jitter recover half of the gap. ns-2 gives 83 there, and 90 with delayed ACKs, which slow
+        its windows' growth and not Linux's. The paper's 85.26 for one Reno flow at 200 Mbit/s is above the 81.6 that the
+        sawtooth allows.
 
     - name: shorten-leith-fig7
       follows: Figure 7
@@ -45,6 +55,17 @@
         - {title: Measured, of: reno, value: &utilization 100 * links.bottleneck.utilization, digits: 1}
         - {title: "Adaptive, curve", paper: ["96.8", "100", "100", "100"]}
         - {title: Measured, of: adaptive, value: *utilization, digits: 1}
+      findings: ""
+
+    - name: shorten-leith-fig8
+      follows: Figure 8
+      claim: adaptive AIMD needs much less buffer than Reno for 98% utilization, and the need falls about as 1/√n. The figures are packets.
+      across: flows.senders.cc
+      columns:
+        - &flows {title: Flows, param: flows.senders.count}
+        - {title: BDP/√n, of: reno, value: &rule links.bottleneck.rate_mbps * flows.senders.base_rtt_ms / 12 / flows.senders.count ** 0.5}
+        - {title: Reno, of: reno, search: true}
+        - {title: Adaptive, of: adaptive, search: true}
       findings: ""
 
     - name: shorten-leith-fig9
@@ -78,9 +99,11 @@
         - &measuredUse {title: Measured, value: *utilization, digits: 1}
         - *lost
       findings: >-
-        Adaptive AIMD helps, but there is little left to gain: reverse traffic costs Linux Reno 5 points of utilization, where
-        it cost the paper's simulated senders 45. Linux has SACK and RACK, and counts acknowledged packets and not ACKs, so it
-        bears lost ACKs well, with at most one timeout in a run. That this is the cause has not been tested.
+        There is little for adaptive AIMD to gain, since Reno keeps the link about 95% full. Today's TCP explains little of
+        that: `tcp: classic` gets 84%. Nor does ns-2 give the paper's 55% from the printed settings. Its Tahoe, Reno, NewReno
+        and SACK get 89% to 97%, and 86% or more if the 40 ms are one way. With the 25 packets of buffer of the paper's Figure
+        9, its Reno gets 49% and Linux's 75%. So the paper's run probably had a setting that it does not print. Adaptive AIMD
+        was not tried in ns-2, and on Linux it gains only a point with the small buffer too.
 
     - name: shorten-leith-fig14
       follows: Figure 14
@@ -130,7 +153,7 @@
       follows: Figure 6.1
       claim: BDP/√n of buffer keeps an OC3 line almost full. The figures are utilization in %. The last two rows repeat the first two with equal RTTs.
       columns:
-        - &flows {title: Flows, param: flows.senders.count}
+        - *flows
         - *buffer
         - {title: RTT, param: flows.senders.rtt}
         - title: Thesis, ns-2
@@ -148,7 +171,7 @@
       claim: the smallest buffer for 98% utilization follows BDP/√n. The figures are packets.
       columns:
         - *flows
-        - {title: BDP/√n, value: links.bottleneck.rate_mbps * flows.senders.base_rtt_ms / 12 / flows.senders.count ** 0.5}
+        - {title: BDP/√n, value: *rule}
         - {title: Found, search: true}
         - *used
       findings: >-
@@ -167,8 +190,9 @@
         - *used
       findings: >-
         The tails follow the model at all three sizes, 14 packets included. It is the thesis's router that departs from the
-        model there, with a much shorter queue. A likely cause, not tested, is that its senders shared an access link, which
-        spaces out bursts.
+        model there, with a much shorter queue, which the thesis puts down to bursts being spread out on the way. That alone did
+        not do it here. With a shared gigabit link or `access: 100Mbit` the 99th percentile stays near 90 packets, and with
+        `access: 10Mbit` it is 71, still well above 43. The cause has not been found.
 
     - name: appenzeller-fig5-7
       follows: Figure 5.7
@@ -193,9 +217,11 @@
         - {title: "Least queue, thesis", paper: ["800", "0"]}
         - {title: Measured, value: links.bottleneck.queue_packets.min}
       findings: >-
-        The claim about utilization holds. The loss rate is higher than the thesis's. At a load above 100% flows pile up, here
-        300 to 600 of them, and loss rises with their number. So it depends on the run's length, and on where the sizes are
-        cut off.
+        The claim about utilization holds, and the loss rate is higher than the thesis's. The cause is the load and not Linux:
+        ns-2's Reno loses 4.3% on the large buffer with the same traffic. Above 100% flows pile up, and loss rises with their
+        number. The thesis gives its load only as "just above 100%", and its script does not cut the sizes off, so a run offers
+        less than that. With such sizes ns-2 loses about 2%, but its queue empties at times. No setting that was tried gave both
+        the thesis's 1% and its standing queue.
 
 - title: Morris, 1999
   profiles:
@@ -258,8 +284,11 @@
         - {title: Mean s, value: flows.users.fct_ms.mean / 1000, digits: 1}
         - {title: 95th less 5th percentile s, value: (flows.users.fct_ms.p95 - flows.users.fct_ms.p5) / 1000, digits: 1}
       findings: >-
-        Loss and transfer times agree, and the queue is 1.6 to 2.2 times the thesis's. A likely cause, not tested: the link
-        fixes the mean time, and Linux's faster slow start spends it in fewer round trips with more packets queued in each.
+        Loss and transfer times agree, and the queue is about twice the thesis's. The cause is slow start. The link fixes the
+        mean time, and a faster start spends it in fewer round trips, with more packets queued in each. In ns-2, with a queue
+        that never drops, Tahoe with a first window of 1 and delayed ACKs queues 1,170 packets, close to the last row's 1,210.
+        With a handshake, a first window of 2 and growth for every packet, as in Linux, it queues 1,800. Here
+        `tcp.initial_window: 1` takes that row from 2,000 to 1,600.
 
     - name: morris-fpq-red217
       follows: Figures 7.9, 7.11
@@ -311,9 +340,9 @@
         - {title: "40 ms, paper", paper: ["", "150", "150", "", "110", "110"]}
         - {title: Measured, value: 100 * flows.near.fair_share}
       findings: >-
-        The DRR policies do as the paper says. The far flows do worse under RED than in the paper, whose settings for it are
-        not known. With the default thresholds its queue is short, so the two RTTs stay further apart than they would behind a
-        long one.
+        The DRR policies do as the paper says. The far flows do worse under RED because its default thresholds keep the queue
+        short. The paper tuned RED and does not give the values. With `{type: red, min_th: 50p, max_th: 200p, max_p: 2%}`, which
+        uses the whole buffer, the far flows get 39% and the near 157%, as in the paper.
 
     - name: kantawala-turner-two-rtts-bursty
       follows: Figure 9
@@ -325,7 +354,10 @@
         - {title: Mean ms at 200 ms, value: flows.far.fct_ms.mean}
         - {title: Mean ms at 40 ms, value: flows.near.fct_ms.mean}
       findings: >-
-        The DRR policies narrow the gap, but far less than in the paper. The cause has not been found.
+        The DRR policies narrow the gap, but far less than in the paper. Linux is not the cause: ns-2's Reno gives a ratio of
+        2.0 under DSDRR, and more under DTDRR. The buffer is part of it. The paper claims a ratio near 1 for buffers above the
+        1,000 packets that this one stands for, and with five times that ns-2 gives 1.8 and 1.4. The rest has not been
+        explained.
 
     - name: kantawala-turner-three-hops
       follows: Figure 10
@@ -337,8 +369,14 @@
         - {title: "One hop, paper", paper: ["150", "150", 120 to 140, "", 115 to 120, 115 to 120]}
         - {title: Measured, value: 100 * flows.cross1.fair_share}
       findings: >-
-        QSDRR and DTDRR protect the long path better than in the paper, and the single queues worse. DSDRR does not protect it
-        at all, against the paper's 80%. The cause has not been found.
+        The paper's figures seem to include the start. Over the first 100 s, ns-2's Reno gets 81% under DSDRR, 71% under DTDRR
+        and 27% under drop-tail. From 60 s on it gets 94% under DSDRR, and Linux 98%. RED and Blue have [their
+        defaults](#kantawala-turner-two-rtts), and not the paper's settings.
+
+
+        A shorter run says nothing here. Slow start overshoots to windows of hundreds of packets, and Linux without SACK repairs
+        one loss each round trip, where ns-2's Reno times out and starts again. That takes 20 s and more, and what waited behind
+        the holes then counts as goodput all at once. With SACK there is no such stall.
 
     - name: kantawala-turner-three-hops-bursty
       follows: Figure 11
@@ -360,7 +398,10 @@
         - {title: Fair share % at 200 ms, value: 100 * flows.far.fair_share}
         - {title: Deviation %, value: 100 * flows.far.goodput_spread * flows.far.fair_share, digits: 1}
       findings: >-
-        Ten queues do much worse than a hundred here, and the far flows are uneven in both. The cause has not been found.
+        Both misses come from how flows are assigned to queues, which the paper does not say. With a queue for each flow, the
+        far ones get 100% of their share. A random hash into 100 queues makes most flows share one, with half the rate or less,
+        and in 10 queues the far flows lose to the near ones beside them. ns-2's NewReno does the same: 41% and 72%, with
+        deviations of 29% and 56%. If each ten flows of one RTT share a queue, it gives 81% and a deviation of 12%, close to the paper's claim.
 
     - name: kantawala-turner-table1
       follows: Table 1
@@ -378,8 +419,8 @@
         - {title: "Longest, paper", paper: ["96.4", "279.2"]}
         - {title: Measured, value: links.bottleneck.gauges.discard_longest_ms.max, digits: 1}
       findings: >-
-        The means are within a fifth of the paper's, and DSDRR's times vary far less than QSDRR's, as it claims. DSDRR's
-        longest is 11% over one RTT, but includes the warm-up.
+        The means are within a fifth of the paper's, and DSDRR's times vary far less than QSDRR's, as it claims. The longest
+        includes the warm-up, where DSDRR's passed one RTT.
 
 - title: Gast and Barford
   profiles:
@@ -420,9 +461,11 @@
         - {title: Flows hit %, value: 100 * links.bottleneck.congestion.hit_share.mean}
         - {title: Deviation of the sum %, value: 100 * links.bottleneck.window_sum.stddev_packets / links.bottleneck.window_sum.packets.mean, digits: 1}
       findings: >-
-        The flows are partly in step, since their sum deviates twice as much as independent ones would. But events come 2.6
-        times as often as in the paper, and each hits a minority. The paper does not give its window and buffer, which are
-        inferred here; whether that is the cause has not been tested.
+        The flows are partly in step, since their sum deviates about twice as much as independent ones would. But events come
+        over twice as often as in the paper, and each hits a minority. ns-2's Reno has the same short period on this network,
+        300 to 400 ms, so the cause is the set-up. The period depends on three things that the paper does not give. In ns-2 it
+        is 710 ms with 42 flows, and 630 ms with a buffer of 300 packets or with 30 flows and windows of 46. Linux stays short
+        of that: 380 ms with 42 flows, and 520 ms with 24 flows and windows of 46.
 
     - name: gast-barford-regimes
       follows: Figures 13 to 15, 18
@@ -437,8 +480,15 @@
         - *length
         - {title: 93 ms over 74 ms, value: flows.rtt93.goodput_mbps / flows.rtt74.goodput_mbps, digits: 2}
       findings: >-
-        The queue is clear far less often than in the paper or its model, and the longer RTT costs less. The window and buffer
-        are inferred, as for [the flock](#gast-barford-flock), and the cause has not been found.
+        With many flows the queue is clear far less often than in the paper, because Linux recovers from several losses in a
+        window without a timeout. With 60 flows a leg and the same least timeout of 1 s, ns-2's Reno times out twice as often as
+        Linux, and its silent flows leave the queue clear 29% of the time. Its NewReno times out as often as Linux, and the
+        queue never clears.
+
+
+        The share of the flows at 93 ms is not Linux's doing: ns-2's Reno gives them 0.7 to 0.8 of what those at 74 ms get. Why
+        the paper has a half, and events of 280 ms at every load, has not been found. The window and buffer are inferred, and
+        ns-2's default buffer of 50 packets fits the paper too.
 
 - title: Today's networks
   profiles:

@@ -6,7 +6,6 @@ import (
 	"reflect"
 	"runtime"
 	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -126,6 +125,9 @@ func TestEveryExpectationAndColumnCanBeWorkedOut(t *testing.T) {
 				require.NotNil(t, p.subject, p.lack)
 				require.NotEmpty(t, p.plan.Expect)
 				for _, expectation := range p.plan.Expect {
+					wording, err := o.wording(expectation)
+					require.NoError(t, err)
+					assert.Regexp(t, `^[A-Z].*\.$`, wording, "%s needs a whole sentence", expectation.Where)
 					claim, err := o.shape.Claim(expectation.Source)
 					require.NoError(t, err)
 					_, _, err = claim.Holds(p.subject, o.other)
@@ -160,9 +162,26 @@ func TestTableIIsJudgedByTheFiguresShown(t *testing.T) {
 		assert.Contains(t, page, "Expectations held: "+want)
 		if offset > 3 {
 			assert.Contains(t, page, "| 20Mbit | 150ms | 0.25bdp | 1 | 86.35 | 89.4 | 96.20 | 99.2 |\n")
-			assert.Equal(t, 24, strings.Count(page, "\n  - `"), "misses")
+			assert.Contains(t, page, "1 of 2.\n\n- Missed in 24 of 24 runs: Goodput is within 3 points of the table's figure for Reno or adaptive AIMD.\n\n")
+		} else {
+			assert.NotContains(t, page, "Missed")
 		}
 	}
+}
+
+func TestAMissIsOneLineInWords(t *testing.T) {
+	results := t.TempDir()
+	makeUp(t, results, "morris-fpq", func(index int, s *measure.Summary) {
+		link, senders := s.Links["bottleneck"], s.Flows["senders"]
+		link.QueuePackets.Mean, *senders.TimeoutsPerPacket = 5*float64(*senders.Count), 0
+		*link.LossRate = []float64{0.01, 0.03, 0.01, 0.03}[index]
+	})
+	assert.Contains(t, pageOf(t, results, "morris-fpq"),
+		"held: 2 of 3.\n\n- Missed in 2 of 4 runs: The loss rate is at most a quarter above the cap of 1.6%.\n\n")
+
+	o := outcome{lines: []string{"expect:", "  - true"}}
+	_, err := o.wording(profiles.Expectation{Where: "bare:2"})
+	assert.ErrorContains(t, err, "bare:2: the page needs a comment")
 }
 
 func TestDoubtfulRunsAreMarked(t *testing.T) {
@@ -170,7 +189,7 @@ func TestDoubtfulRunsAreMarked(t *testing.T) {
 	results := t.TempDir()
 	dirs := makeUp(t, results, name, func(index int, s *measure.Summary) {
 		if s.Complete = index != 1; index == 0 {
-			s.Fidelity.OK, s.Fidelity.Reasons = false, []string{"It was late."}
+			s.Fidelity.OK, s.Fidelity.Reasons = false, []string{"it was late; slow it down", "it lost packets"}
 		}
 	})
 	require.NoError(t, os.WriteFile(filepath.Join(dirs[2], "profile.yaml"), []byte("duration: 2s\n"), 0o666))
@@ -181,7 +200,7 @@ func TestDoubtfulRunsAreMarked(t *testing.T) {
 		"| Figures 11, 12 | 1 of 4 | 1 | 0 of 3, with 3 not judged |\n",
 		"| 10 | reno | – | 100.0† | 100.00† |\n",
 		"| 20 | reno | 55 | – | – |\n",
-		"- Not trusted, `flows.backward.count=10, flows.forward.cc=reno`: It was late.\n",
+		"\n† Not trusted in 1 of 4 runs. The first reason: it was late.\n",
 		"count=10, flows.forward.cc=adaptive`: incomplete\n",
 		"count=20, flows.forward.cc=reno`: made with other settings",
 		"count=20, flows.forward.cc=adaptive`: not run\n",

@@ -22,9 +22,9 @@ sweep:
   flows.senders.count: [50, 150, 400]
 
 expect:
-  # It is within a factor of two of the rule: no more,
+  # The buffer is at most twice the rule's.
   - search.buffer_bdp * flows.senders.count ** 0.5 <= 2
-  # and no less.
+  # The buffer is at least half the rule's.
   - search.buffer_bdp * flows.senders.count ** 0.5 >= 0.5
-  # More flows need less.
+  # More flows need less buffer.
   - flows.senders.count == 50 || search.buffer_packets < other("flows.senders.count", "50").search.buffer_packets

@@ -23,5 +23,7 @@ sweep:
   links.bottleneck.buffer: [1bdp, 1bdp/sqrt(n)]
 
 expect:
+  # Short flows finish sooner with the small buffer.
   - params["links.bottleneck.buffer"] == "1bdp" || flows.short.fct_ms.mean < other("links.bottleneck.buffer", "1bdp").flows.short.fct_ms.mean
+  # The small buffer loses more.
   - params["links.bottleneck.buffer"] == "1bdp" || links.bottleneck.loss_rate > other("links.bottleneck.buffer", "1bdp").links.bottleneck.loss_rate

@@ -39,7 +39,7 @@ cases:
   - {flows.senders.count: 100, links.bottleneck.buffer: 129p, flows.senders.rtt: 104ms}
 
 expect:
-  # Each row is within 2 points.
+  # Utilization is within 2 points of the router's.
   - >-
     let table = {
     "100 64p": 94.9, "100 129p": 98.1, "100 258p": 99.8, "100 387p": 99.7,

@@ -25,5 +25,5 @@ expect:
   - 'links.bottleneck.buffer_packets < 142 ? links.bottleneck.utilization < 0.995 : links.bottleneck.utilization >= 0.995'
   # One BDP all but empties after a loss.
   - links.bottleneck.buffer_packets > 142 || links.bottleneck.queue_packets.min <= 2
-  # The large one never does. The thesis says "about 10-15 ms" stay, and its sawtooth leaves 19.
+  # The large buffer never empties. The thesis says "about 10-15 ms" stay, and its sawtooth leaves 19.
   - links.bottleneck.buffer_packets <= 142 || links.bottleneck.queue_delay_ms.min >= 10 && links.bottleneck.queue_delay_ms.min <= 20

@@ -28,9 +28,11 @@ sweep:
   links.bottleneck.buffer: [1650p, 165p]
 
 expect:
+  # The link is full with the large buffer, and 99% full with the small.
   - 'links.bottleneck.utilization >= (links.bottleneck.buffer_packets == 165 ? 0.99 : 0.999)'
+  # The large buffer never holds less than 800 packets.
   - links.bottleneck.buffer_packets == 165 || links.bottleneck.queue_packets.min >= 800
   # Loss is "around 1%" with the large buffer: within a factor of two.
   - links.bottleneck.buffer_packets == 165 || links.bottleneck.loss_rate >= 0.005 && links.bottleneck.loss_rate <= 0.02
-  # With the small one it is higher, but "a low single digit percentage".
+  # Loss is higher with the small buffer, but "a low single digit percentage".
   - links.bottleneck.buffer_packets != 165 || links.bottleneck.loss_rate > other("links.bottleneck.buffer", "1650p").links.bottleneck.loss_rate && links.bottleneck.loss_rate < 0.05

@@ -29,5 +29,5 @@ cases:   # shorter flows open more connections, and their queue settles sooner
 expect:
   # The model "matches well" for 30 and 62 packets: within a quarter.
   - 'params["flows.short.size"] == "14p" || abs(links.bottleneck.queue_packets.p95 / (params["flows.short.size"] == "30p" ? 96 : 187) - 1) <= 0.25'
-  # With 14, the queue passed the line card's hidden 43 packets in under 1% of the samples.
+  # With 14 packets, the queue passes the line card's hidden 43 under 1% of the time.
   - params["flows.short.size"] != "14p" || links.bottleneck.queue_packets.p99 <= 43

@@ -17,6 +17,7 @@ sweep:
   links.home.queue: [droptail, fq_codel, pie]
 
 expect:
+  # The link is at least 90% full.
   - links.home.utilization >= 0.9
   # Behind drop-tail, CUBIC keeps the buffer over half full, and BBR queues at most 1.5 RTTs.
   - 'links.home.queue != "droptail" || (flows.downloads.cc == "cubic" ? flows.probes.queue_delay_ms.p50 > 125 : flows.probes.queue_delay_ms.p50 <= 60)'

@@ -36,7 +36,7 @@ cases:
 expect:
   # A deep buffer lets CUBIC use every rise of the rate, at the price of delay.
   - flows.download.cc != "cubic" || links.radio.queue != "droptail" || links.radio.utilization >= 0.95 && links.radio.queue_delay_ms.p50 > 100
-  # BBR and FQ-CoDel each at least halve that delay.
+  # BBR and FQ-CoDel each at least halve the delay of CUBIC behind drop-tail.
   - >-
     flows.download.cc == "cubic" && links.radio.queue == "droptail" ||
     links.radio.queue_delay_ms.p50 <= other("flows.download.cc", "cubic", "links.radio.queue", "droptail").links.radio.queue_delay_ms.p50 / 2

@@ -6,7 +6,7 @@
 #
 # Departures: Linux Reno without SACK in place of ns-2's. The paper gives neither
 # the window limit nor the buffer. Its link fills at 40 flows, which implies
-# ns-2's default of 20 packets, and drops from 40 to 45, which implies about 100.
+# ns-2's default of 20 packets, and drops from 40 to 45, which implies at most 100.
 # Nor does it give the number of flows, on which the period depends.
 name: gast-barford-flock
 description: Flows with three RTTs form a flock (Figure 12)
@@ -28,7 +28,7 @@ flows:
 expect:
   # The events keep a cadence: the long periods are at most twice the short.
   - links.bottleneck.congestion.events >= 10 && links.bottleneck.congestion.period_s.p95 <= 2 * links.bottleneck.congestion.period_s.p5
-  # Each hits most of the flows.
+  # An event hits most of the flows.
   - links.bottleneck.congestion.hit_share.mean > 0.5
   # The sum of the windows swings at least twice as much as that of 60 independent sawtooths, 1/sqrt(27 x 60).
   - links.bottleneck.window_sum.stddev_packets / links.bottleneck.window_sum.packets.mean >= 0.05

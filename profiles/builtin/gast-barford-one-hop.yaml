@@ -20,8 +20,9 @@ flows:
   probes: {type: probe}
 
 expect:
-  # Congestion comes in separate events, and the queue clears between them.
+  # Congestion comes in separate events.
   - links.bottleneck.congestion.events >= 10 && links.bottleneck.congestion.time_share < 0.5
+  # The queue is clear at least a tenth of the time.
   - links.bottleneck.regimes.clear >= 0.1
   # An event lasts a reaction time, 1.2 x (100 + 36.65) ms, within a factor of two.
   - links.bottleneck.congestion.length_ms.mean >= 82 && links.bottleneck.congestion.length_ms.mean <= 328

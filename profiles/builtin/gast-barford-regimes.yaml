@@ -7,7 +7,7 @@
 #
 # Departures: Linux Reno without SACK in place of ns-2's. The paper gives neither
 # the window limit nor the buffer. Its link fills at 40 flows, which implies
-# ns-2's default of 20 packets, and drops from 40 to 45, which implies about 100.
+# ns-2's default of 20 packets, and drops from 40 to 45, which implies at most 100.
 # There are four runs in place of 240.
 name: gast-barford-regimes
 description: Queue regimes against the number of flows (Figures 13 to 15 and 18)
@@ -32,9 +32,11 @@ sweep:
   flows.*.count: [8, 20, 40, 60]   # on each leg
 
 expect:
+  # Below 10 flows a leg, nothing queues or is dropped.
   - param("flows.*.count") >= 10 || links.bottleneck.regimes.clear >= 0.95 && links.bottleneck.drops == 0
-  # 20% within 10 points, and 280 ms within a quarter.
+  # With 60 flows a leg the queue is clear 20% of the time, within 10 points.
   - param("flows.*.count") != 60 || abs(links.bottleneck.regimes.clear - 0.2) <= 0.1
+  # From 40 flows a leg an event lasts 280 ms, within a quarter.
   - param("flows.*.count") < 40 || abs(links.bottleneck.congestion.length_ms.mean / 280 - 1) <= 0.25
   # The flows at 93 ms get "about half" of what those at 74 do: 35% to 65%.
   - param("flows.*.count") < 20 || abs(flows.rtt93.goodput_mbps / flows.rtt74.goodput_mbps - 0.5) <= 0.15

@@ -27,7 +27,7 @@ flows:
 expect:
   # Both queues have fins: separate events, with a clear queue between them.
   - all(values(links), .congestion.events >= 10 && .congestion.time_share < 0.5 && .regimes.clear >= 0.1)
-  # Each has a peak: it is in its top tenth more than in the average tenth from 20% to 90%.
+  # Each queue has a peak: it is in its top tenth more than in the average tenth from 20% to 90%.
   - all(values(links), .regimes.congested > (.regimes.rising + .regimes.falling) / 7)
   # The peaks lie at the two full delays, within 5%.
   - abs(links.ingress.queue_delay_ms.p99 / 7.33 - 1) <= 0.05 && abs(links.core.queue_delay_ms.p99 / 14.66 - 1) <= 0.05

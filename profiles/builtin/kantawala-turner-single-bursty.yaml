@@ -31,9 +31,9 @@ sweep:
     - {type: dsdrr, alpha: 0.5, w_step: 1}
 
 expect:
-  # At least half of that gain, over each of the three.
+  # The DRR policies are at least 5% faster than each of the others.
   - >-
     not (links.bottleneck.queue endsWith "drr") || 1.05 * flows.bursts.fct_ms.mean <= min(other("links.*.queue", "droptail").flows.bursts.fct_ms.mean,
     other("links.*.queue", "red").flows.bursts.fct_ms.mean, other("links.*.queue", "blue").flows.bursts.fct_ms.mean)
-  # "Almost exactly the same": within a tenth.
+  # RED and Blue do "almost exactly the same" as drop-tail: within a tenth.
   - links.bottleneck.queue endsWith "drr" || abs(flows.bursts.fct_ms.mean / other("links.*.queue", "droptail").flows.bursts.fct_ms.mean - 1) <= 0.1

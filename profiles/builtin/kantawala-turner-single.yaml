@@ -31,11 +31,13 @@ sweep:
     - {type: dsdrr, alpha: 0.5, w_step: 1}
 
 expect:
+  # Under the DRR policies, goodputs deviate by at most 4%.
   - not (links.bottleneck.queue endsWith "drr") || flows.long.goodput_spread <= 0.04
-  # The others are within a factor of two of their figures.
+  # Under the single queues, the deviation is within a factor of two of the paper's.
   - >-
     let ratio = flows.long.goodput_spread / ({"blue": 0.06, "red": 0.10, "droptail": 0.12}[links.bottleneck.queue] ?? 1);
     links.bottleneck.queue endsWith "drr" || ratio >= 0.5 && ratio <= 2
+  # Every policy delivers more than Blue.
   - links.bottleneck.queue == "blue" || flows.long.goodput_mbps > other("links.*.queue", "blue").flows.long.goodput_mbps
   # DSDRR is "very close" to QSDRR: within 3%.
   - links.bottleneck.queue != "dsdrr" || abs(flows.long.goodput_mbps / other("links.*.queue", "qsdrr").flows.long.goodput_mbps - 1) <= 0.03

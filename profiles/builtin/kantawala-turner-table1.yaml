@@ -21,10 +21,11 @@ sweep:
   links.bottleneck.queue: [dsdrr, qsdrr]
 
 expect:
-  # The mean is within a quarter.
+  # The mean time is within a quarter of the paper's.
   - >-
     let seconds = links.bottleneck.counters.discard_state_s / links.bottleneck.counters.discard_episodes_total;
     abs(seconds / (links.bottleneck.queue == "dsdrr" ? 0.0658 : 0.0749) - 1) <= 0.25
-  # DSDRR's longest is under one RTT, and under QSDRR's.
+  # DSDRR's longest time is under one RTT.
   - links.bottleneck.queue != "dsdrr" || links.bottleneck.gauges.discard_longest_ms.max < 100
+  # DSDRR's longest time is under QSDRR's.
   - links.bottleneck.queue != "dsdrr" || links.bottleneck.gauges.discard_longest_ms.max < other("links.bottleneck.queue", "qsdrr").links.bottleneck.gauges.discard_longest_ms.max

@@ -33,10 +33,11 @@ sweep:
     - {type: dsdrr, alpha: 0.5, w_step: 1}
 
 expect:
-  # "Close to one": at most 1.5.
+  # Under the DRR policies the ratio of times is "close to one": at most 1.5.
   - not (links.bottleneck.queue endsWith "drr") || flows.far.fct_ms.mean / flows.near.fct_ms.mean <= 1.5
-  # "Almost three times": within a quarter.
+  # Under Blue the far bursts take "almost three times" as long: within a quarter.
   - links.bottleneck.queue != "blue" || abs(flows.far.fct_ms.mean / flows.near.fct_ms.mean / 3 - 1) <= 0.25
+  # DTDRR and DSDRR at least double the ratio of goodputs that RED and Blue give.
   - >-
     not (links.bottleneck.queue in ["dtdrr", "dsdrr"]) || flows.near.fct_ms.mean / flows.far.fct_ms.mean >= 2 * max(
     other("links.*.queue", "red").flows.near.fct_ms.mean / other("links.*.queue", "red").flows.far.fct_ms.mean,

@@ -31,7 +31,9 @@ sweep:
     - {type: dsdrr, alpha: 0.5, w_step: 1}
 
 expect:
+  # Under the DRR policies the far flows get at least 80% of their share.
   - not (links.bottleneck.queue endsWith "drr") || flows.far.fair_share >= 0.8
-  # About 40% for the far flows and almost 150% for the near, within 10 and 15 points.
+  # Under RED and Blue the far flows get 40%, within 10 points.
   - not (links.bottleneck.queue in ["red", "blue"]) || abs(flows.far.fair_share - 0.4) <= 0.1
+  # Under RED and Blue the near flows get 150%, within 15 points.
   - not (links.bottleneck.queue in ["red", "blue"]) || abs(flows.near.fair_share - 1.5) <= 0.15

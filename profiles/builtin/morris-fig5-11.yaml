@@ -35,6 +35,7 @@ expect:
   - >-
     let ratio = links.bottleneck.loss_rate / (2 * 0.87 * flows.senders.count * 0.02 / 500) ** (2 / 3);
     flows.senders.count > 200 || ratio >= 0.5 && ratio <= 1
+  # More flows lose more.
   - flows.senders.count == 25 || links.bottleneck.loss_rate > other("flows.senders.count", "25", "flows.senders.access", "4Mbit").links.bottleneck.loss_rate
   # The queue is within a tenth of max_th only beyond 200 flows.
   - 'flows.senders.count > 200 ? abs(links.bottleneck.queue_packets.mean - 500) <= 50 : links.bottleneck.queue_packets.mean < 450'

@@ -36,10 +36,11 @@ expect:
     let n = flows.senders.count;
     let ratio = links.bottleneck.loss_rate / (0.76 * (n / ((links.bottleneck.queue == "droptail" ? 1 : 1.5) * n + 500)) ** 2);
     ratio >= 1 / 1.5 && ratio <= 1.5
-  # So is their trend, whatever the constant.
+  # The equations' trend holds within a factor of 1.5, whatever the constant.
   - >-
     let n = flows.senders.count; let k = links.bottleneck.queue == "droptail" ? 1 : 1.5;
     let growth = links.bottleneck.loss_rate / other("flows.senders.count", "10", "flows.senders.access", "10Mbit").links.bottleneck.loss_rate;
     let ratio = growth / (n / 10 * (10 * k + 500) / (n * k + 500)) ** 2;
     ratio >= 1 / 1.5 && ratio <= 1.5
+  # Random drop loses less than drop-tail.
   - links.bottleneck.queue == "droptail" || links.bottleneck.loss_rate < other("links.bottleneck.queue", "droptail").links.bottleneck.loss_rate

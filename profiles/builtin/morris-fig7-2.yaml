@@ -37,15 +37,19 @@ sweep:
   links.bottleneck.queue.packets_per_flow: [1, 3, 5, 7]
 
 expect:
-  # The table's loss rate within a factor of 1.5, its queue within a quarter, and its delays within 15%.
+  # The loss rate is within a factor of 1.5 of the table's.
   - >-
     let ratio = links.bottleneck.loss_rate / {"1": 0.073, "3": 0.024, "5": 0.009, "7": 0.004}[params["links.bottleneck.queue.packets_per_flow"]];
     ratio >= 1 / 1.5 && ratio <= 1.5
+  # The queue is within a quarter of the table's.
   - >-
     abs(links.bottleneck.queue_packets.mean / {"1": 270, "3": 890, "5": 1120, "7": 1210}[params["links.bottleneck.queue.packets_per_flow"]] - 1) <= 0.25
+  # The median time is within 15% of the table's.
   - >-
     abs(flows.users.fct_ms.p50 / {"1": 3500, "3": 3700, "5": 4200, "7": 4500}[params["links.bottleneck.queue.packets_per_flow"]] - 1) <= 0.15
+  # The mean time is 4.6 s, within 15%.
   - abs(flows.users.fct_ms.mean / 4600 - 1) <= 0.15
+  # The times are spread less than with one packet a flow.
   - >-
     param("links.bottleneck.queue.packets_per_flow") == 1 || flows.users.fct_ms.p95 - flows.users.fct_ms.p5 <
     other("links.bottleneck.queue.packets_per_flow", "1").flows.users.fct_ms.p95 - other("links.bottleneck.queue.packets_per_flow", "1").flows.users.fct_ms.p5

@@ -46,9 +46,9 @@ expect:
   - >-
     links.bottleneck.queue == "fpq" ||
     abs(flows.mixed.fct_ms.mean / other("links.bottleneck.queue", "{type: fpq, tcp_constant: 0.87}").flows.mixed.fct_ms.mean - 1) <= 0.15
-  # Figure 7.9, with 661 users: about 1% and 9% are lost, within a factor of 1.5,
+  # Figure 7.9: with 661 users about 1% and 9% are lost, within a factor of 1.5.
   - >-
     let ratio = links.bottleneck.loss_rate / (links.bottleneck.queue == "fpq" ? 0.01 : 0.09);
     flows.twenty.count != 100 || ratio >= 1 / 1.5 && ratio <= 1.5
-  # and under FPQ most transfers take the fair 5.4 s, within 15%.
+  # Figure 7.9: under FPQ most transfers take the fair 5.4 s, within 15%.
   - flows.twenty.count != 100 || links.bottleneck.queue != "fpq" || abs(flows.twenty.fct_ms.p50 / 5400 - 1) <= 0.15

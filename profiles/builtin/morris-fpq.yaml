@@ -32,8 +32,9 @@ cases:   # an access link has ten times the fair share; the RTT grows to 2.4 s
   - {flows.senders.count: 1000, flows.senders.access: 100kbit, warmup: 80s, duration: 80s}
 
 expect:
-  # "Quite close" to five: within a quarter.
+  # The queue is "quite close" to five packets a flow: within a quarter.
   - abs(links.bottleneck.queue_packets.mean / flows.senders.count - 5) <= 1.25
-  # At most a quarter above the cap.
+  # The loss rate is at most a quarter above the cap of 1.6%.
   - links.bottleneck.loss_rate <= 0.02
+  # There is under one timeout in 100 packets.
   - flows.senders.timeouts_per_packet < 0.01

@@ -23,8 +23,9 @@ sweep:
   flows.forward.cc: [reno, adaptive]
 
 expect:
+  # Adaptive AIMD raises utilization.
   - params["flows.forward.cc"] == "reno" || links.bottleneck.utilization > other("flows.forward.cc", "reno").links.bottleneck.utilization
-  # The loss rate falls by 35% to 65%.
+  # Adaptive AIMD lowers the loss rate by 35% to 65%.
   - params["flows.forward.cc"] == "reno" || abs(links.bottleneck.loss_rate / other("flows.forward.cc", "reno").links.bottleneck.loss_rate - 0.5) <= 0.15
-  # The two printed figures, within 5 points.
+  # With 20 reverse flows, utilization is within 5 points of the paper's.
   - 'param("flows.backward.count") != 20 || abs(links.bottleneck.utilization - (params["flows.forward.cc"] == "reno" ? 0.55 : 0.79)) <= 0.05'

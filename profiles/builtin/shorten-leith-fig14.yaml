@@ -23,6 +23,7 @@ cases:
   - {warmup: 35s, duration: 10s}   # after it
 
 expect:
+  # The backoff is within 0.05 of eq. 7.
   - 'abs(flows.through.beta.mean - (params["warmup"] == "7s" ? 0.55 : 0.72)) <= 0.05'
   # The flows get 40 and 60 Mbit/s, within a tenth after headers.
   - params["warmup"] != "7s" || abs(flows.through.goodput_mbps / 38.6 - 1) <= 0.1 && abs(flows.cross.goodput_mbps / 57.9 - 1) <= 0.1

@@ -24,7 +24,7 @@ cases:
   - {flows.adaptive.count: 17, flows.standard.count: 8}
 
 expect:
-  # The ratio is "close to unity": within a quarter, either way.
+  # The ratio of peak windows is "close to unity": within a quarter, either way.
   - >-
     let ratio = flows.adaptive.cwnd_packets.mean / (1 + flows.adaptive.beta.mean) / (flows.standard.cwnd_packets.mean / 1.5);
     ratio >= 0.8 && ratio <= 1.25

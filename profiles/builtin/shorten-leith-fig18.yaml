@@ -24,5 +24,7 @@ cases:
   - {flows.*.cc.beta: 0.75, flows.*.cc.alpha: 0.5}
 
 expect:
+  # The new flow converges within the paper's bound.
   - 'flows.new.convergence.time_s.mean / links.bottleneck.congestion.period_s.mean <= (param("flows.*.cc.beta") == 0.5 ? 4 : 10)'
+  # The gentler backoff takes longer.
   - param("flows.*.cc.beta") == 0.5 || flows.new.convergence.time_s.mean > other("flows.*.cc.beta", "0.5", "flows.*.cc.alpha", "1").flows.new.convergence.time_s.mean

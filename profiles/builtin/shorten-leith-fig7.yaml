@@ -25,7 +25,7 @@ cases:
   - {links.bottleneck.buffer: 1bdp, warmup: 20s, duration: 20.2s}
 
 expect:
-  # Within 2 points of the curve. A pair is Reno's and adaptive AIMD's.
+  # Utilization is within 2 points of the curve, which is given for Reno and adaptive AIMD.
   - >-
     let curve = {"0.1bdp": [81.8, 96.8], "0.25bdp": [89.3, 100], "0.5bdp": [96.4, 100], "1bdp": [100, 100]};
     abs(100 * links.bottleneck.utilization - curve[params["links.bottleneck.buffer"]][params["flows.sender.cc"] == "reno" ? 0 : 1]) <= 2

@@ -23,11 +23,11 @@ cases:
   - {flows.twelve.cc: adaptive, flows.thirteen.cc: adaptive}
 
 expect:
-  # Each step raises utilization,
+  # More adaptive flows raise utilization.
   - >-
     params["flows.twelve.cc"] == "reno" || links.bottleneck.utilization > (params["flows.thirteen.cc"] == "reno"
     ? other("flows.twelve.cc", "reno").links.bottleneck.utilization : other("flows.thirteen.cc", "reno").links.bottleneck.utilization)
-  # and lowers the loss rate.
+  # More adaptive flows lower the loss rate.
   - >-
     params["flows.twelve.cc"] == "reno" || links.bottleneck.loss_rate < (params["flows.thirteen.cc"] == "reno"
     ? other("flows.twelve.cc", "reno").links.bottleneck.loss_rate : other("flows.thirteen.cc", "reno").links.bottleneck.loss_rate)

@@ -31,7 +31,7 @@ cases:
   - {links.bottleneck.rate: 200Mbit, flows.senders.rtt: 25ms, links.bottleneck.buffer: 0.04bdp, flows.senders.count: 50, warmup: 3s, duration: 9s, time_scale: 1.8}
 
 expect:
-  # Each entry is within 3 points. A pair is Reno's and adaptive AIMD's.
+  # Goodput is within 3 points of the table's figure for Reno or adaptive AIMD.
   - >-
     let table = {
     "20Mbit 1": [86.35, 96.20], "20Mbit 10": [88.30, 94.95], "20Mbit 25": [73.90, 83.30], "20Mbit 50": [83.75, 89.45],
