@@ -217,11 +217,11 @@
         - {title: "Least queue, thesis", paper: ["800", "0"]}
         - {title: Measured, value: links.bottleneck.queue_packets.min}
       findings: >-
-        The claim about utilization holds, and the loss rate is higher than the thesis's. The cause is the load and not Linux:
-        ns-2's Reno loses 4.3% on the large buffer with the same traffic. Above 100% flows pile up, and loss rises with their
-        number. The thesis gives its load only as "just above 100%", and its script does not cut the sizes off, so a run offers
-        less than that. With such sizes ns-2 loses about 2%, but its queue empties at times. No setting that was tried gave both
-        the thesis's 1% and its standing queue.
+        The claim about utilization holds, and the loss rate is higher than the thesis's. The cause is the traffic and not
+        Linux: with the same load and sizes, ns-2's Reno loses 4.3% on the large buffer. Above 100% flows pile up, and loss
+        rises with their number; with `load: 100%` it is 2.4% here. The thesis gives its load only as "just above 100%", and its
+        script does not cut the sizes off, so a run offers less than that. With such sizes ns-2 loses about 2%, but its queue
+        empties at times. No setting that was tried gave both the thesis's 1% and its standing queue.
 
 - title: Morris, 1999
   profiles:
@@ -317,8 +317,10 @@
         - {title: Measured, value: 100 * flows.long.goodput_spread, digits: 1}
         - {title: Fair share %, value: 100 * flows.long.fair_share, digits: 1}
       findings: >-
-        The paper's own disciplines and drop-tail match it. RED and Blue do not, and the paper gives no settings for them, so
-        these two rows show their defaults and not the paper's experiment. Both leave a fifth of the link unused.
+        The paper's own disciplines and drop-tail match it. It tuned RED and Blue and does not give the values, so those rows
+        show their defaults, which leave a fifth of the link unused. With `{type: red, min_th: 50p, max_th: 200p, max_p: 2%}`
+        the flows get 95% and deviate by 10%, as in the paper. With a tenth of Blue's default steps they get 96% and deviate by
+        10%. No other settings were tried.
 
     - name: kantawala-turner-single-bursty
       follows: Figure 7
@@ -356,8 +358,8 @@
       findings: >-
         The DRR policies narrow the gap, but far less than in the paper. Linux is not the cause: ns-2's Reno gives a ratio of
         2.0 under DSDRR, and more under DTDRR. The buffer is part of it. The paper claims a ratio near 1 for buffers above the
-        1,000 packets that this one stands for, and with five times that ns-2 gives 1.8 and 1.4. The rest has not been
-        explained.
+        1,000 packets that this one stands for. With five times as much, DTDRR gives 1.7 here and 1.4 in ns-2. The rest has not
+        been explained.
 
     - name: kantawala-turner-three-hops
       follows: Figure 10
@@ -387,8 +389,9 @@
         - {title: Measured, value: flows.cross1.fct_at_least_ms.mean / flows.through.fct_at_least_ms.mean, digits: 2}
         - {title: Three-hop bursts unfinished %, value: 100 * flows.through.unfinished / flows.through.started}
       findings: >-
-        No run was trusted, and most three-hop bursts under the single queues did not finish. Nothing should be drawn from
-        this table.
+        DTDRR about doubles the ratio of drop-tail, as the paper says of completion times. But under drop-tail the long path
+        gets only about 0.2, and so it does in ns-2 (0.22). Linux's slow repair without SACK is not the cause, since SACK gives
+        0.14. Why the paper has 0.3 has not been found. Nor has why ns-2's Reno gains so much less than Linux from DTDRR (0.24).
 
     - name: kantawala-turner-fig12
       follows: Figure 12
@@ -480,15 +483,14 @@
         - *length
         - {title: 93 ms over 74 ms, value: flows.rtt93.goodput_mbps / flows.rtt74.goodput_mbps, digits: 2}
       findings: >-
-        With many flows the queue is clear far less often than in the paper, because Linux recovers from several losses in a
-        window without a timeout. With 60 flows a leg and the same least timeout of 1 s, ns-2's Reno times out twice as often as
-        Linux, and its silent flows leave the queue clear 29% of the time. Its NewReno times out as often as Linux, and the
-        queue never clears.
+        With many flows the queue is clear far less often than in the paper, for two reasons. Linux recovers from several losses
+        in a window without a timeout. With 60 flows a leg, ns-2's Reno times out twice as often, and its silent flows leave the
+        queue clear 29% of the time; its NewReno times out as often as Linux, and the queue never clears. And the buffer is
+        inferred: ns-2's default of 50 packets fits the paper too, and with it Linux's queue is clear 14% of the time.
 
 
         The share of the flows at 93 ms is not Linux's doing: ns-2's Reno gives them 0.7 to 0.8 of what those at 74 ms get. Why
-        the paper has a half, and events of 280 ms at every load, has not been found. The window and buffer are inferred, and
-        ns-2's default buffer of 50 packets fits the paper too.
+        the paper has a half, and events of a steady 280 ms, has not been found.
 
 - title: Today's networks
   profiles:

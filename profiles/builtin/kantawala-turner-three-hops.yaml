@@ -18,7 +18,7 @@ description: Long flows over three hops under six disciplines (Figure 10)
 
 warmup: 1s   # the handshakes
 duration: 100s
-time_scale: 2
+time_scale: 1.8
 links:
   first: &hop {rate: 100Mbit, delay: 50ms, buffer: 200p}
   second: *hop
