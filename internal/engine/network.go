@@ -28,12 +28,13 @@ type network struct {
 	// follows from it. The loop need not wake for events before then.
 	lookahead time.Duration
 
-	recording bool
-	sample    time.Duration
-	end       time.Duration
-	nextTick  time.Duration
-	events    journal[Event]
-	captures  journal[Capture]
+	recording  bool
+	sample     time.Duration
+	end        time.Duration
+	nextTick   time.Duration
+	readWithin time.Duration // by the wall clock
+	events     journal[Event]
+	captures   journal[Capture]
 }
 
 type linkChange struct {

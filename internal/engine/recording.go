@@ -47,6 +47,9 @@ func (n *network) startRecording(config Config) {
 	}
 	// The floors allow for small packets, and for many flows that start at once.
 	n.events.reserve(min(max(packets*eventsPerPacket, 1<<17), 1<<20))
+	roomFor := min(1, float64(len(n.events.records))/float64(packets*eventsPerPacket))
+	ticksTake := float64(maxLateTicks*min(n.sample, time.Hour)) / config.timeScale()
+	n.readWithin = time.Duration(min(roomFor*float64(journalTime)/2, ticksTake))
 	if longest > 0 {
 		n.captures.reserve(min(max(captured, 1<<14), int(64*units.MB/max(longest, smallFrame))))
 		memory := make([]byte, len(n.captures.records)*int(longest))
@@ -64,16 +67,16 @@ func (n *network) endRecording(at time.Duration) {
 	}
 }
 
-// MaxLateTicks is how many ticks may gather before they are reported. Like all events,
+// maxLateTicks is how many ticks may gather before they are reported. Like all events,
 // they happen at their exact times whenever the loop runs, so it need not wake for each.
-const MaxLateTicks = 100
+const maxLateTicks = 100
 
 // ticksDue is when the loop must next wake for the recording's sake.
 func (n *network) ticksDue() time.Duration {
 	if !n.recording {
 		return never
 	}
-	return min(n.end, n.nextTick+MaxLateTicks*min(n.sample, time.Hour))
+	return min(n.end, n.nextTick+maxLateTicks*min(n.sample, time.Hour))
 }
 
 // tick closes a sampling interval.

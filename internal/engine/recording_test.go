@@ -11,6 +11,7 @@ import (
 
 	"github.com/sharkfin-net/sharkfin/router"
 	"github.com/sharkfin-net/sharkfin/router/aqm"
+	"github.com/sharkfin-net/sharkfin/units"
 )
 
 func recorded(link router.LinkConfig, recording Recording) Config {
@@ -161,5 +162,20 @@ func TestJournalPassesRecordsInOrderAcrossGoroutines(t *testing.T) {
 				next++
 			}
 		})
+	}
+}
+
+func TestReadWithin(t *testing.T) {
+	for _, test := range []struct {
+		rate         units.Rate
+		sample, want time.Duration
+	}{
+		{12 * units.Mbit, 10 * ms, 250 * ms},
+		{12 * units.Mbit, ms, 100 * ms},         // a hundred ticks
+		{12 * units.Gbit, 10 * ms, 65_536 * us}, // half of 2^20 events, at 8 million a second
+	} {
+		config := chain(router.LinkConfig{Rate: test.rate, Buffer: packets(100)})
+		config.Recording.Sample = test.sample
+		assert.InDelta(t, test.want, newRig(t, config).ReadWithin(), 1, "%+v", test)
 	}
 }

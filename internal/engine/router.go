@@ -144,8 +144,11 @@ func (r *Router) SetFlowDelay(pair int, port, otherPort uint16, delay time.Durat
 }
 
 // ReadEvents passes the events so far to consume, which must not keep them.
-// They are lost if it is not called several times a second.
+// They may be lost if it is not called every ReadWithin.
 func (r *Router) ReadEvents(consume func([]Event)) { r.network.events.read(consume) }
+
+// ReadWithin is how long events may safely gather, by the wall clock.
+func (r *Router) ReadWithin() time.Duration { return r.network.readWithin }
 
 // ReadCaptures is like ReadEvents, for the links that capture packets.
 func (r *Router) ReadCaptures(consume func([]Capture)) { r.network.captures.read(consume) }

@@ -20,12 +20,12 @@ import (
 	"github.com/sharkfin-net/sharkfin/testbed"
 )
 
-// The router's events gather for a while before they are recorded: for longer
-// if no packet was among the last.
-const (
-	eventPause     = 20 * time.Millisecond
-	idleEventPause = 100 * time.Millisecond
-)
+// eventPause is how long the router's events gather before they are recorded. While
+// no packet is among them, they gather for as long as they safely can.
+const eventPause = 20 * time.Millisecond
+
+// progressPause is the longest between two reports of progress.
+const progressPause = 500 * time.Millisecond
 
 // trial is one plan on the kernel: set up, watched until it ends, and torn down.
 type trial struct {
@@ -168,7 +168,7 @@ func (t *trial) watch(ctx context.Context) error {
 				t.ending.Abandoned = true
 				r.EndRecording()
 			}
-			timer.Reset(min(max(clock.ToWall(next-clock.Now()), 200*time.Microsecond), 200*time.Millisecond))
+			timer.Reset(min(max(clock.ToWall(next-clock.Now()), 200*time.Microsecond), progressPause))
 		}
 	}
 }
@@ -183,7 +183,6 @@ func (t *trial) noteBaseline(now time.Duration) (err error) {
 // record passes on the router's events and captures until there are no more.
 func (t *trial) record() {
 	r := t.rig.Router()
-	idlePause := min(max(r.Clock().ToWall(t.plan.Sample)*engine.MaxLateTicks, eventPause), idleEventPause)
 	timer := time.NewTimer(eventPause)
 	defer timer.Stop()
 	for over := false; !over; {
@@ -194,7 +193,7 @@ func (t *trial) record() {
 		case <-t.rig.Stopped():
 			over = true
 		}
-		pause := idlePause
+		pause := max(r.ReadWithin(), eventPause)
 		r.ReadEvents(func(events []engine.Event) {
 			if slices.ContainsFunc(events, func(e engine.Event) bool { return e.Kind == engine.Arrived }) {
 				pause = eventPause
