@@ -43,7 +43,7 @@ func describeSearches(p *page, points []*point) {
 			}
 		}
 		found := fmt.Sprintf("%d of %d", len(packets), len(pt.results))
-		for i, cell := range []string{found, estimateText(sweepdir.Mean(packets), false), estimateText(sweepdir.Mean(bdps), false)} {
+		for i, cell := range []string{found, estimateText(sweepdir.Mean(packets), asNumber), estimateText(sweepdir.Mean(bdps), asNumber)} {
 			columns[i] = append(columns[i], cell)
 		}
 	}

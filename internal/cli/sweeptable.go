@@ -53,10 +53,19 @@ func tally(results []*experiment.Result, skip ...string) string {
 	return strings.Join(parts, ", ")
 }
 
+// figureStyle is how a figure is printed.
+type figureStyle int
+
+const (
+	asNumber figureStyle = iota
+	asPercent
+	asCount // without decimals, unless it is a mean of several
+)
+
 // column is a figure of a sweep's table.
 type column struct {
 	subject, heading string
-	isShare          bool
+	style            figureStyle
 	of               func(*measure.Summary) *float64
 }
 
@@ -70,30 +79,30 @@ func columnsOf(plans []*profiles.Plan) (columns []column) {
 	for _, plan := range plans {
 		preview := record.Preview(plan)
 		for _, hop := range dataHops(preview) {
-			link := func(heading string, isShare bool, of func(*measure.Link) *float64) {
-				add(column{hopName(hop), heading, isShare, func(s *measure.Summary) *float64 { return of(cmp.Or(s.LinkAt(hop), &measure.Link{})) }})
+			link := func(heading string, style figureStyle, of func(*measure.Link) *float64) {
+				add(column{hopName(hop), heading, style, func(s *measure.Summary) *float64 { return of(cmp.Or(s.LinkAt(hop), &measure.Link{})) }})
 			}
-			link("utilization %", true, func(l *measure.Link) *float64 { return l.Utilization })
-			add(column{hopName(hop), "theory %", true, func(s *measure.Summary) *float64 { return estimateOf(s, "links."+hopName(hop)+".utilization") }})
-			link("delay ms", false, func(l *measure.Link) *float64 { return meanOf(l.QueueDelayMs) })
-			link("loss %", true, func(l *measure.Link) *float64 { return l.LossRate })
+			link("utilization %", asPercent, func(l *measure.Link) *float64 { return l.Utilization })
+			add(column{hopName(hop), "theory %", asPercent, func(s *measure.Summary) *float64 { return estimateOf(s, "links."+hopName(hop)+".utilization") }})
+			link("delay ms", asNumber, func(l *measure.Link) *float64 { return meanOf(l.QueueDelayMs) })
+			link("loss %", asPercent, func(l *measure.Link) *float64 { return l.LossRate })
 		}
 		for _, name := range groupNames(preview) {
-			group := func(heading string, of func(*measure.Group) *float64) {
-				add(column{name, heading, false, func(s *measure.Summary) *float64 { return of(cmp.Or(s.Flows[name], &measure.Group{})) }})
+			group := func(heading string, style figureStyle, of func(*measure.Group) *float64) {
+				add(column{name, heading, style, func(s *measure.Summary) *float64 { return of(cmp.Or(s.Flows[name], &measure.Group{})) }})
 			}
 			if preview.Flows[name].Type != profiles.ProbeType {
-				group("Mbit/s", func(g *measure.Group) *float64 { return g.GoodputMbps })
+				group("Mbit/s", asNumber, func(g *measure.Group) *float64 { return g.GoodputMbps })
 			}
-			group("completion ms", func(g *measure.Group) *float64 { return meanOf(g.FCTMs) })
-			group("not completed", func(g *measure.Group) *float64 {
+			group("completion ms", asNumber, func(g *measure.Group) *float64 { return meanOf(g.FCTMs) })
+			group("not completed", asCount, func(g *measure.Group) *float64 {
 				if g.Started == nil {
 					return nil
 				}
 				return new(float64(*g.Failed + *g.Unfinished))
 			})
-			group("one way ms", func(g *measure.Group) *float64 { return meanOf(g.OneWayDelayMs) })
-			group("exit code", func(g *measure.Group) *float64 {
+			group("one way ms", asNumber, func(g *measure.Group) *float64 { return meanOf(g.OneWayDelayMs) })
+			group("exit code", asCount, func(g *measure.Group) *float64 {
 				if g.ExitCode == nil {
 					return nil
 				}
@@ -114,14 +123,17 @@ func estimateOf(s *measure.Summary, key string) *float64 {
 	return nil
 }
 
-func estimateText(e sweepdir.Estimate, isShare bool) string {
-	if isShare {
+func estimateText(e sweepdir.Estimate, style figureStyle) string {
+	if style == asPercent {
 		e.Mean, e.Margin = 100*e.Mean, 100*e.Margin
 	}
 	switch places := decimals(e.Mean); {
 	case e.N == 0:
 		return none
 	case e.N == 1 || e.Margin <= 1e-12*e.Mean: // the same in every run
+		if style == asCount {
+			return strconv.FormatFloat(e.Mean, 'f', 0, 64)
+		}
 		return digits(e.Mean)
 	default:
 		return fmt.Sprintf("%.*f ± %.*f", places, e.Mean, places, e.Margin)
@@ -163,7 +175,7 @@ func describePoints(p *page, points []*point) {
 	for _, c := range columnsOf(plans) {
 		cells := []string{c.subject, c.heading}
 		for _, pt := range points {
-			cells = append(cells, estimateText(pt.Estimate(c.of), c.isShare))
+			cells = append(cells, estimateText(pt.Estimate(c.of), c.style))
 		}
 		figures = append(figures, cells)
 	}
