@@ -26,8 +26,9 @@ scripts/reproduce DIR morris-fpq      # runs only that profile, into DIR
 scripts/reproduce --page-only DIR     # runs nothing
 ` + "```" + `
 
-All of them take about 50 minutes on an idle machine. Only Shorten and Leith's need root.
+All of them take about 55 minutes on an idle machine. Only Shorten and Leith's need root.
 A ` + untrustedMark + ` marks a figure of a run that was [not trusted](results.md#the-verdict), and ` + noFigure + ` one that does not exist.
+The count of untrusted runs includes those that a search set aside.
 `
 
 // renderPage writes the Markdown for the result folders in results.
@@ -108,10 +109,20 @@ func writeDoubts(page *strings.Builder, points []*point) {
 	}
 	writeList(page, lines)
 	if i := slices.IndexFunc(points, (*point).untrusted); i >= 0 {
-		// After a semicolon, a reason gives advice.
-		reason, _, _ := strings.Cut(strings.Join(points[i].subject.Summary.Fidelity.Reasons, ";"), ";")
+		reason := withoutAdvice(points[i].subject.Summary.Fidelity.Reasons)
 		fmt.Fprintf(page, "\n%s Not trusted%s. The first reason: %s.\n", untrustedMark, inRuns(count(points, (*point).untrusted), len(points)), oneLine(reason))
 	}
+}
+
+// withoutAdvice is the first reason, up to the semicolon after which it says what to change.
+func withoutAdvice(reasons []string) string {
+	if len(reasons) == 0 {
+		return ""
+	}
+	if i := strings.LastIndex(reasons[0], ";"); i >= 0 {
+		return reasons[0][:i]
+	}
+	return reasons[0]
 }
 
 func inRuns(some, all int) string {

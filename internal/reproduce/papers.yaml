@@ -40,7 +40,7 @@
         that closes only a quarter of the gap (83 against 74). The paper does not give its tick.
 
 
-        Ten Reno flows are 2 to 6 points low. Their RTTs are exactly equal here, so they back off together: at 200 Mbit/s, RTTs
+        Ten Reno flows are 2 to 7 points low. Their RTTs are exactly equal here, so they back off together: at 200 Mbit/s, RTTs
         of 24 to 26 ms or 0.5 ms of jitter recover half of the gap. ns-2 gives 83 there, and 90 with delayed ACKs, which slow
         its windows' growth and not Linux's. The paper's 85.26 for one Reno flow at 200 Mbit/s is above the 81.6 that the
         sawtooth allows.
@@ -99,7 +99,7 @@
         - &measuredUse {title: Measured, value: *utilization, digits: 1}
         - *lost
       findings: >-
-        There is little for adaptive AIMD to gain, since Reno keeps the link about 95% full. Today's TCP explains little of
+        There is little for adaptive AIMD to gain, since Reno keeps the link about 97% full. Today's TCP explains little of
         that: `tcp: classic` gets 84%. Nor does ns-2 give the paper's 55% from the printed settings. Its Tahoe, Reno, NewReno
         and SACK get 89% to 97%, and 86% or more if the 40 ms are one way. With the 25 packets of buffer of the paper's Figure
         9, its Reno gets 49% and Linux's 75%. So the paper's run probably had a setting that it does not print. Adaptive AIMD
@@ -118,10 +118,10 @@
         - {title: First link %, value: 100 * links.first.utilization, digits: 1}
         - {title: Second link %, value: 100 * links.second.utilization, digits: 1}
       findings: >-
-        While the second flow runs, the first has the longer RTT and the higher loss rate at the shared link, so it gets less
-        than 40 Mbit/s. Its own link then drops nothing and queues under a packet, and only one queue is on its path. Eq. 7
-        with that queue alone gives 23/(23 + 9.6) = 0.71, which is what was measured. So the rule holds, and the two
-        bottlenecks do not arise.
+        The run has ended in either of two states. If the first flow gets its 40 Mbit/s, both queues are on its path, and the
+        backoff is about 0.6. That is above eq. 7, which adds the queues at their fullest; the RTT seldom meets both so at
+        once. If it stays near 29 Mbit/s, its own link queues nothing. The backoff is then 0.70, which is eq. 7 for the shared
+        queue alone. In both, the backoff follows the queues that the flow meets.
 
     - name: shorten-leith-fig18
       follows: Figure 18
@@ -133,7 +133,7 @@
         - {title: Seconds, value: flows.new.convergence.time_s.mean, digits: 1}
       findings: >-
         Both are within the paper's bounds, but slow start decides which is sooner. With a backoff of 0.75 the new flow leaves
-        slow start at about 37 packets, close to its share; with 0.5 it leaves at about 14. The paper's bounds leave slow
+        slow start at nearly 40 packets, close to its share; with 0.5 it leaves at about 15. The paper's bounds leave slow
         start out.
 
 - title: Appenzeller, 2005
@@ -163,8 +163,8 @@
         - *measuredUse
       findings: >-
         All 16 rows with spread RTTs are within 2 points of the router. With equal RTTs the flows back off more nearly
-        together (a synchronization index of 0.52 and 0.62, against 0.29 and 0.41), which costs 2 points in both rows, and
-        takes one just outside.
+        together (a synchronization index above 0.6, against 0.3 and 0.4), which costs 2 to 3 points, and takes one row
+        outside.
 
     - name: appenzeller-fig5-2
       follows: Figure 5.2
@@ -175,8 +175,9 @@
         - {title: Found, search: true}
         - *used
       findings: >-
-        With 400 flows a window is under 4 packets and 13% of packets are lost. The flows then have no sawtooth for a buffer
-        to absorb, which is what the rule is for, and the link fills on far less.
+        The need falls faster than the rule as the windows shrink. With 150 flows 4% of packets are lost; with 400 a window is
+        under 4 packets, and 13% are. Such flows have little sawtooth for a buffer to absorb, which is what the rule is for,
+        and the link fills on far less.
 
     - name: appenzeller-short-flows
       follows: Figures 6.2 to 6.4
@@ -301,10 +302,10 @@
         - {title: Median of 20 packets s, value: flows.twenty.fct_ms.p50 / 1000, digits: 1}
         - {title: Their ratio, value: flows.twenty.fct_ratio, digits: 1}
       findings: >-
-        The main claim holds by a wide margin: the spread is six times larger under RED217. RED loses more than the thesis's
-        9%, as it does [above](#morris-fig5-11). With 661 users its mean looks 16% lower than FPQ's, but that counts only
-        transfers that finished; with the time that the others had run, the two are 7% apart. FPQ's median is long by about
-        the handshake, which the thesis has not.
+        The main claim holds by a wide margin: the spread is over five times larger under RED217. RED loses more than the
+        thesis's 9%, as it does [above](#morris-fig5-11). With 661 users its mean looks a sixth lower than FPQ's, but that
+        counts only transfers that finished; with the time that the others had run, the two were 7% apart in one run. FPQ's
+        median is long by about the handshake, which the thesis has not.
 
 - title: Kantawala and Turner, 2003
   profiles:
@@ -330,7 +331,11 @@
         - {title: Mean completion ms, value: flows.bursts.fct_ms.mean}
         - *used
         - *lost
-      findings: ""
+      findings: >-
+        QSDRR and DTDRR are faster than the single queues, as the paper says. DSDRR is not clearly so: it drops all that comes
+        for a marked queue, which here gives twice drop-tail's loss and the most timeouts. RED has [its
+        defaults](#kantawala-turner-single), and leaves more of the link unused. Both expectations lie within the noise of so
+        short a run, and have held in another.
 
     - name: kantawala-turner-two-rtts
       follows: Figure 8
@@ -378,7 +383,9 @@
 
         A shorter run says nothing here. Slow start overshoots to windows of hundreds of packets, and Linux without SACK repairs
         one loss each round trip, where ns-2's Reno times out and starts again. That takes 20 s and more, and what waited behind
-        the holes then counts as goodput all at once. With SACK there is no such stall.
+        the holes then counts as goodput all at once. With SACK there is no such stall. Under the single queues a flow can
+        spend the whole run in that first recovery, and send until its socket buffer or the receive window is full. The verdict
+        marks such a run, and a quieter machine would not help.
 
     - name: kantawala-turner-three-hops-bursty
       follows: Figure 11
