@@ -11,4 +11,4 @@ cases:
   - {flows.reno.count: 10, flows.reno.rtt: 80ms..120ms}
   - {flows.reno.count: 60, flows.reno.rtt: 80ms..120ms}
 sweep:
-  time_scale: [1, 5, 10]
+  time_scale: [0.5, 1, 5, 10]
