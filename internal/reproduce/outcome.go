@@ -37,7 +37,7 @@ func (p *point) label() string {
 	if len(p.plan.Params) == 0 {
 		return "the run"
 	}
-	return "`" + profiles.Params(p.plan.Params).String() + "`"
+	return "`" + p.plan.Params.String() + "`"
 }
 
 func (p *point) untrusted() bool { return p.subject != nil && !p.subject.Summary.Fidelity.OK }

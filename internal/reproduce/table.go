@@ -23,7 +23,7 @@ const (
 func (o *outcome) rows(across string) (rows [][]*point) {
 	places := map[string]int{}
 	for _, p := range o.points {
-		rest := profiles.Params(p.plan.Params).Without(across).String()
+		rest := p.plan.Params.Without(across).String()
 		if _, seen := places[rest]; !seen {
 			places[rest], rows = len(rows), append(rows, nil)
 		}
@@ -57,14 +57,14 @@ func (o *outcome) cell(c column, across string, index int, row []*point) (string
 		return cmp.Or(c.Paper[index], noFigure), nil
 	}
 	if c.Param != "" {
-		value, swept := profiles.Params(row[0].plan.Params).Get(c.Param)
+		value, swept := row[0].plan.Params.Get(c.Param)
 		if !swept {
 			return "", fmt.Errorf("%s is not swept", c.Param)
 		}
 		return typeOf(value), nil
 	}
 	i := slices.IndexFunc(row, func(p *point) bool {
-		value, _ := profiles.Params(p.plan.Params).Get(across)
+		value, _ := p.plan.Params.Get(across)
 		return typeOf(value) == c.Of
 	})
 	if i < 0 {
